@@ -6,6 +6,7 @@
 mod assemble;
 mod clip;
 mod error;
+mod fbx;
 mod gltf;
 mod image;
 mod mips;
@@ -41,6 +42,8 @@ type Reader = fn(&dyn Files, &Path, &[u8]) -> Result<assemble::Source, Error>;
 fn reader(path: &Path) -> Option<Reader> {
     match paths::extension(path).as_str() {
         "glb" | "gltf" => Some(gltf::read),
+        "fbx" => Some(fbx::read),
+        "obj" => Some(fbx::read_obj),
         _ => None,
     }
 }
