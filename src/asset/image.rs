@@ -148,3 +148,77 @@ fn explain(error: ImageError) -> Error {
         error => Error::damaged(error.to_string().trim_end()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use image::{ImageBuffer, Luma, Rgb, RgbImage};
+
+    use super::*;
+    use crate::asset::testing::{bytes, encode, mutations, png};
+    use crate::files::Memory;
+
+    fn load(name: &str, bytes: &[u8], srgb: bool) -> Result<Image, Error> {
+        load_image(&Memory::default().with(name, bytes), Path::new(name), srgb)
+    }
+
+    fn first_half(image: Result<Image, Error>) -> [f32; 4] {
+        let Pixels::Halves(pixels) = image.unwrap().pixels else { panic!("not halves") };
+        pixels[0].map(f16::to_f32)
+    }
+
+    /// A picture that is red at the top and blue at the bottom, in each 8-bit format.
+    fn files() -> [(String, Vec<u8>); 5] {
+        let picture =
+            RgbImage::from_fn(8, 32, |_, y| Rgb(if y < 16 { [200, 0, 0] } else { [0, 0, 200] }));
+        ["PNG", "jpg", "tga", "bmp", "webp"].map(|extension| {
+            let format = ImageFormat::from_extension(extension).unwrap();
+            (format!("a.{extension}"), encode(picture.clone(), format))
+        })
+    }
+
+    #[test]
+    fn bytes_arrive_top_row_first() {
+        for (name, file) in files() {
+            let image = load(&name, &file, true).unwrap();
+            assert_eq!((image.width, image.height), (8, 32));
+            for (pixel, expected) in [(0, [200, 0, 0, 255]), (255, [0, 0, 200, 255])] {
+                let mut pairs = bytes(&image)[pixel].into_iter().zip(expected);
+                assert!(pairs.all(|(a, b)| a.abs_diff(b) < 4), "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn deep_images_are_linear_and_finite() {
+        let grey = encode(ImageBuffer::from_pixel(1, 1, Luma([32768u16])), ImageFormat::Png);
+        assert_eq!(first_half(load("a.png", &grey, false)), [0.5, 0.5, 0.5, 1.0]);
+        assert!((first_half(load("a.png", &grey, true))[0] - 0.2140).abs() < 2e-4);
+        let file =
+            |pixel: [f32; 3], format| encode(ImageBuffer::from_pixel(1, 1, Rgb(pixel)), format);
+        let exr = file([0.5, 1e9, f32::NAN], ImageFormat::OpenExr);
+        assert_eq!(first_half(load("a.exr", &exr, true)), [0.5, 65504.0, 0.0, 1.0]);
+        let hdr = file([0.5, 8.0, 2.0], ImageFormat::Hdr);
+        assert_eq!(first_half(load("a.hdr", &hdr, true)), [0.5, 8.0, 2.0, 1.0]);
+    }
+
+    #[test]
+    fn an_oversized_image_is_refused_from_its_header() {
+        let wide = png(&[[0; 4]; 8193]);
+        let error = load("a.png", &wide[..wide.len() - 20], false).unwrap_err();
+        assert_eq!(error.to_string(), "the image is 8193 x 1 pixels, and the limit is 8192 a side");
+    }
+
+    #[test]
+    fn half_written_images_are_refused_and_damaged_ones_do_not_panic() {
+        for (name, file) in files() {
+            for tenths in 0..8 {
+                assert!(load(&name, &file[..file.len() * tenths / 10], false).is_err(), "{name}");
+            }
+            for image in mutations(&file, 100).filter_map(|file| load(&name, &file, false).ok()) {
+                assert_eq!(bytes(&image).len(), (image.width * image.height) as usize);
+            }
+        }
+        let (name, jpeg) = &files()[1];
+        assert!(matches!(load(name, &jpeg[..jpeg.len() - 8], false), Err(Error::Truncated(_))));
+    }
+}

@@ -94,3 +94,37 @@ fn taps(side: usize) -> Vec<Vec<(usize, f32)>> {
         })
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::asset::testing::bytes;
+
+    fn grey(width: u32, values: &[u8]) -> Image {
+        let pixels = Pixels::Bytes(values.iter().map(|&value| [value; 4]).collect());
+        Image { width, height: values.len() as u32 / width, pixels }
+    }
+
+    #[test]
+    fn sizes_halve_down_to_one_pixel() {
+        let chain = grey(11, &[0; 33]).mip_chain(false);
+        let sizes: Vec<_> = chain.iter().map(|it| (it.width, it.height, bytes(it).len())).collect();
+        assert_eq!(sizes, [(5, 1, 5), (2, 1, 2), (1, 1, 1)]);
+    }
+
+    #[test]
+    fn colour_averages_in_linear_light_but_alpha_and_data_do_not() {
+        let image = grey(2, &[0, 255, 255, 0]);
+        assert_eq!(bytes(&image.mip_chain(true)[0]), [[188, 188, 188, 128]]);
+        assert_eq!(bytes(&image.mip_chain(false)[0]), [[128; 4]]);
+        for value in 0..=255 {
+            assert_eq!(bytes(&grey(3, &[value; 6]).mip_chain(true)[0]), [[value; 4]]);
+        }
+    }
+
+    #[test]
+    fn an_odd_side_loses_no_pixel() {
+        let image = grey(5, &[0, 0, 100, 0, 250]);
+        assert_eq!(bytes(&image.mip_chain(false)[0]), [[20; 4], [120; 4]]);
+    }
+}

@@ -5,6 +5,8 @@
 
 mod assemble;
 mod clip;
+#[cfg(test)]
+mod corpus;
 mod error;
 mod fbx;
 mod gltf;
@@ -17,6 +19,8 @@ mod runs;
 mod shapes;
 mod subdivide;
 mod surface;
+#[cfg(test)]
+mod testing;
 mod weld;
 
 use std::path::Path;

@@ -93,3 +93,37 @@ fn worley(seed: u32, cells: u32, [x, y]: [f32; 2]) -> [f32; 2] {
     }
     [nearest.sqrt(), second.sqrt()]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::asset::testing::bytes;
+
+    #[test]
+    fn noises_tile_and_fill_their_range_in_three_unrelated_channels() {
+        for name in NOISES {
+            let image = noise(name).unwrap();
+            let pixels = bytes(&image);
+            let channel = |c: usize| pixels.iter().map(move |pixel| f64::from(pixel[c]));
+            let centred = |c| {
+                let mean = channel(c).sum::<f64>() / 65536.0;
+                channel(c).map(move |value| value - mean)
+            };
+            let product = |a, b| centred(a).zip(centred(b)).map(|(a, b)| a * b).sum::<f64>();
+            for c in 0..3 {
+                assert!(channel(c).any(|it| it == 0.0) && channel(c).any(|it| it == 255.0));
+                let next = (c + 1) % 3;
+                let correlation = product(c, next) / (product(c, c) * product(next, next)).sqrt();
+                assert!(correlation.abs() < 0.3, "{name}: {correlation}");
+            }
+            for (along, across) in [(1, 256), (256, 1)] {
+                let step = |from: usize| -> u32 {
+                    let red = |line: usize, i: usize| pixels[line % 256 * across + i * along][0];
+                    (0..256).map(|i| u32::from(red(from, i).abs_diff(red(from + 1, i)))).sum()
+                };
+                let inside = (0..255).map(step).max().unwrap();
+                assert!(step(255) <= inside * 11 / 10, "{name} has a seam");
+            }
+        }
+    }
+}

@@ -112,3 +112,59 @@ fn grid(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+    use std::f32::consts::PI;
+
+    use super::*;
+    use crate::asset::testing::{faces_outwards, sound, triangles};
+
+    #[test]
+    fn tangent_frames_agree_with_the_faces_and_the_uvs() {
+        for name in SHAPES {
+            let model = sound(shape(name).unwrap());
+            assert!(faces_outwards(&model), "{name}");
+            for (indices, [a, b, c]) in model.mesh.indices.chunks(3).zip(triangles(&model)) {
+                let uv = |i: usize| Vec2::from(model.mesh.paints[indices[i] as usize].uvs[0]);
+                let (ab, ac) = (uv(1) - uv(0), uv(2) - uv(0));
+                assert!(ab.perp_dot(ac) < 0.0, "{name} shows its texture mirrored");
+                let along_u = (((b - a) * ac.y - (c - a) * ab.y) / ab.perp_dot(ac)).normalize();
+                let tangent = Vec3::from_slice(&model.mesh.forms[indices[0] as usize].tangent);
+                assert!(tangent.dot(along_u) > 0.99, "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn solids_are_closed_to_the_bit_and_have_their_volume() {
+        let torus = 2.0 * PI * PI * 0.7 * 0.3 * 0.3;
+        for (name, volume) in
+            [("cube", 8.0), ("sphere", PI / 0.75), ("cylinder", 2.0 * PI), ("torus", torus)]
+        {
+            let triangles = triangles(&shape(name).unwrap());
+            let mut edges = HashMap::new();
+            for triangle in &triangles {
+                let [a, b, c] = triangle.map(|point| point.to_array().map(f32::to_bits));
+                for edge in [(a, b), (b, c), (c, a)] {
+                    *edges.entry(edge).or_insert(0) += 1;
+                }
+            }
+            assert!(edges.keys().all(|&(a, b)| edges.get(&(b, a)) == Some(&1)), "{name}");
+            let measured: f32 = triangles.iter().map(|[a, b, c]| a.dot(b.cross(*c)) / 6.0).sum();
+            assert!((measured / volume - 1.0).abs() < 0.01, "{name}: {measured}");
+        }
+    }
+
+    #[test]
+    fn sheets_have_a_centre_and_their_uv_origin_top_left() {
+        for (name, origin) in [("quad", [-1.0, 1.0, 0.0]), ("plane", [-1.0, 0.0, -1.0])] {
+            let mesh = shape(name).unwrap().mesh;
+            let at = |uv| {
+                mesh.forms[mesh.paints.iter().position(|it| it.uvs[0] == uv).unwrap()].position
+            };
+            assert_eq!((at([0.0; 2]), at([0.5; 2]), mesh.forms.len()), (origin, [0.0; 3], 65 * 65));
+        }
+    }
+}

@@ -117,3 +117,46 @@ fn split_rig(rig: &mut Rig, edges: &[[usize; 2]]) {
         rig.delta_starts.push(rig.deltas.len() as u32);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+    use crate::asset::shape;
+    use crate::asset::testing::{assert_near, character, faces_outwards, sound};
+
+    #[test]
+    fn a_closed_surface_stays_closed_across_its_seams() {
+        let model = sound(subdivide(&shape("cube").unwrap(), 2).unwrap());
+        assert!(faces_outwards(&model));
+        let faces = model.mesh.indices.len() / 3;
+        assert_eq!(faces, 6 * 16 * 16 * 2 * 16);
+        let points: HashSet<_> =
+            model.mesh.forms.iter().map(|it| it.position.map(f32::to_bits)).collect();
+        assert_eq!(points.len(), faces / 2 + 2, "Euler's formula");
+    }
+
+    #[test]
+    fn a_new_vertex_takes_half_of_each_end() {
+        let model = sound(subdivide(&character().load(), 1).unwrap());
+        let v = model.mesh.positions().position(|it| it == Vec3::new(1.5, 0.5, 0.0)).unwrap();
+        assert_eq!(model.mesh.paints[v].uvs[0], [0.75, 0.5]);
+        assert_near(model.mesh.anchors[v].pose, [1.5, 0.5, 2.0]);
+        let rig = model.rig.unwrap();
+        // Three quarters of it turn with the second joint, to (0.5, 0.5).
+        assert_near(rig.positions(&rig.pose(Some(0), 3.0))[v], [0.75, 0.5, 0.0]);
+        assert_near(rig.positions(&rig.pose(Some(1), 0.5))[v], [1.5, 0.5, 1.0]);
+    }
+
+    #[test]
+    fn too_many_levels_are_refused_with_the_numbers() {
+        let error = |levels| subdivide(&shape("quad").unwrap(), levels).unwrap_err().to_string();
+        assert_eq!(
+            error(6),
+            "subdividing 8192 triangles 6 times gives 33554432, and the limit is 16000000; \
+             the most that fits is subdivide = 5"
+        );
+        assert!(error(u32::MAX).contains("too many to count"));
+    }
+}

@@ -161,3 +161,97 @@ fn turn_to(form: &mut Form, normal: Vec3) {
     form.normal = normal.into();
     tangent_across(normal, Vec3::from_slice(&form.tangent)).write_to_slice(&mut form.tangent);
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use serde_json::json;
+
+    use super::*;
+    use crate::asset::shape;
+    use crate::asset::testing::{Gltf, TRIANGLE, assert_near};
+
+    fn groups(mesh: &Mesh) -> usize {
+        neighbours(mesh).runs.iter().collect::<HashSet<_>>().len()
+    }
+
+    /// The smooth normal of each vertex, as a shader would sum it.
+    fn rebuilt(mesh: &Mesh) -> Vec<Vec3> {
+        let Neighbours { runs, corners } = neighbours(mesh);
+        let positions: Vec<Vec3> = mesh.positions().collect();
+        let normal = |(at, &[start, end]): (&Vec3, &[u32; 2])| {
+            let corners = corners[start as usize..end as usize].iter();
+            let edges = corners.map(|corner| corner.map(|v| positions[v as usize] - at));
+            edges
+                .map(|[a, b]| a.cross(b).normalize() * a.angle_between(b))
+                .sum::<Vec3>()
+                .normalize()
+        };
+        positions.iter().zip(&runs).map(normal).collect()
+    }
+
+    #[test]
+    fn a_sphere_is_smooth_across_its_seam_and_poles() {
+        let mut model = shape("sphere").unwrap();
+        assert_eq!(groups(&model.mesh), 96 * 47 + 2);
+        for (normal, position) in rebuilt(&model.mesh).into_iter().zip(model.mesh.positions()) {
+            assert!(normal.distance(position) < 0.01, "{normal} at {position}");
+        }
+        let (before, neighbours) = (model.mesh.forms.clone(), neighbours(&model.mesh));
+        weld_normals(&mut model, &neighbours);
+        assert_eq!(model.mesh.forms, before);
+    }
+
+    #[test]
+    fn rounding_is_welded_but_gaps_and_other_pieces_are_not() {
+        for (gap, expected) in [(5e-7, 4), (1e-4, 6)] {
+            let other = [[0.0, gap, 0.0], [0.0, 0.0, 1.0], [1.0, gap, 0.0]];
+            assert_eq!(groups(&Gltf::new(&[TRIANGLE, other].concat()).load().mesh), expected);
+        }
+        let mut twice = Gltf::new(&TRIANGLE);
+        twice.push("nodes", json!({"mesh": 0}));
+        assert_eq!(groups(&twice.load().mesh), 6);
+    }
+
+    #[test]
+    fn the_sides_of_a_card_do_not_cancel() {
+        let mut card = Gltf::new(&TRIANGLE);
+        card.indices(&[0, 1, 2, 0, 2, 1]);
+        let separate = card.load().mesh;
+        card.attribute("NORMAL", &[[0f32, 0.0, -1.0]; 3]);
+        let shared = card.load().mesh;
+        assert_eq!((separate.forms.len(), shared.forms.len()), (6, 3));
+        for mesh in [separate, shared] {
+            rebuilt(&mesh)
+                .into_iter()
+                .zip(&mesh.forms)
+                .for_each(|(it, form)| assert_near(it, form.normal));
+        }
+    }
+
+    #[test]
+    fn a_collapsed_piece_makes_no_giant_group() {
+        let mut mesh = shape("quad").unwrap().mesh;
+        mesh.forms.iter_mut().for_each(|form| form.position = [1.0; 3]);
+        assert!(neighbours(&mesh).corners.is_empty());
+    }
+
+    #[test]
+    fn hard_edges_get_one_normal_in_the_mesh_and_in_the_rig() {
+        let mut gltf =
+            Gltf::new(&[TRIANGLE, [[0.0; 3], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]]].concat());
+        gltf.json["nodes"][0]["scale"] = json!([1, -3, 1]);
+        gltf.animate((0, "translation", "STEP"), &[0.0], &[[0.0; 3]]);
+        let mut model = gltf.load();
+        let neighbours = neighbours(&model.mesh);
+        weld_normals(&mut model, &neighbours);
+        for v in [0, 3] {
+            assert_near(model.mesh.forms[v].normal, Vec3::new(0.0, -1.0, 1.0).normalize());
+            assert_near(
+                model.rig.as_ref().unwrap().bind[v].normal,
+                Vec3::new(0.0, 3.0, 1.0).normalize(),
+            );
+        }
+    }
+}

@@ -58,7 +58,7 @@ pub fn read(
     }
     let masks = [&pbr.opacity, &fbx.transparency_color, &fbx.transparency_factor];
     if let Some(mask) = masks.into_iter().find_map(|slot| map(slot, true)) {
-        cut_out(&mut material, mask);
+        apply_opacity(&mut material, mask, source.shader_type == ufbx::ShaderType::WavefrontMtl);
     }
     material.check_finite()?;
     Ok(material)
@@ -116,27 +116,34 @@ fn pack_roughness(material: &mut Material, roughness: Option<Map>, metalness: Op
 }
 
 /// Puts an opacity texture, which is an alpha channel or a grey image, in the base colour's alpha.
-fn cut_out(material: &mut Material, mask: Map) {
+/// FBX exporters disagree on what shades of grey mean, so those need `trust_greys`.
+fn apply_opacity(material: &mut Material, mask: Map, trust_greys: bool) {
+    let mask_size = size(&mask.image);
+    let values = |channel: usize| {
+        let image = &mask.image;
+        places(mask_size).map(move |place| pixel(image, place, mask_size)[channel])
+    };
+    let has_alpha = values(3).any(|alpha| alpha < u8::MAX);
+    let channel = if has_alpha { 3 } else { 0 };
+    let partial = values(channel).filter(|value| (32..224).contains(value)).count();
+    let is_cut_out = 4 * partial < (mask_size[0] * mask_size[1]) as usize;
+    let base = material.base_color_map.as_ref();
+    let is_base = base.is_some_and(|base| Arc::ptr_eq(&base.image, &mask.image));
+    if !has_alpha && (is_base || !(is_cut_out || trust_greys)) {
+        return;
+    }
+    // Leaves and hair need no sorting when they are cut out.
+    material.alpha = if is_cut_out { Alpha::Mask(0.5) } else { Alpha::Blend };
+    material.base_color[3] = 1.0;
+    if is_base {
+        return;
+    }
     let base = material.base_color_map.take().unwrap_or_else(|| {
-        let [width, height] = size(&mask.image);
+        let [width, height] = mask_size;
         let pixels = Pixels::Bytes(vec![[u8::MAX; 4]; (width * height) as usize]);
         Map { image: Arc::new(Image { width, height, pixels }), ..mask.clone() }
     });
-    let mask_size = size(&mask.image);
-    let has_alpha =
-        places(mask_size).any(|place| pixel(&mask.image, place, mask_size)[3] < u8::MAX);
-    let is_base = Arc::ptr_eq(&base.image, &mask.image);
-    if has_alpha || !is_base {
-        // Leaves and hair are what this is for, and cut out they need no sorting.
-        material.alpha = Alpha::Mask(0.5);
-        material.base_color[3] = 1.0;
-    }
-    if is_base {
-        material.base_color_map = Some(base);
-        return;
-    }
     let [width, height] = size(&base.image);
-    let channel = if has_alpha { 3 } else { 0 };
     let alphas = places([width, height]).map(|at| pixel(&mask.image, at, [width, height])[channel]);
     let pixels = match &base.image.pixels {
         Pixels::Bytes(pixels) => Pixels::Bytes(

@@ -28,12 +28,7 @@ pub fn read(
     shapes: &[&ufbx::BlendShape],
     smoothing: &[u32],
 ) -> Result<Vec<Surface>, Error> {
-    if !mesh.vertices.iter().all(|&vertex| vector(vertex).is_finite()) {
-        return Err(Error::not_finite("the vertex positions"));
-    }
-    if !mesh.vertex_color.values.iter().all(|c| (c.x + c.y + c.z + c.w).is_finite()) {
-        return Err(Error::not_finite("the vertex colours"));
-    }
+    check(mesh)?;
     let deltas = deltas(mesh, shapes)?;
     let smooth = smooth_normals(mesh, smoothing);
     let mut builders: BTreeMap<u32, Builder> = BTreeMap::new();
@@ -66,6 +61,23 @@ pub fn read(
     }
     let surfaces = builders.into_iter().filter(|(_, it)| !it.surface.indices.is_empty());
     Ok(surfaces.map(|(slot, it)| Surface { material: slot as usize, ..it.surface }).collect())
+}
+
+/// Refuses what would mislead the triangulation, or be lost when colours are packed.
+fn check(mesh: &ufbx::Mesh) -> Result<(), Error> {
+    let (positions, colors) = (&mesh.vertex_position, &mesh.vertex_color);
+    for corner in 0..mesh.num_indices {
+        let position = at(&positions.values, &positions.indices, corner)
+            .ok_or_else(|| Error::damaged("a face has the index of a vertex that is not there"))?;
+        if !vector(position).is_finite() {
+            return Err(Error::not_finite("the vertex positions"));
+        }
+        let color = at(&colors.values, &colors.indices, corner);
+        if color.is_some_and(|c| !(c.x + c.y + c.z + c.w).is_finite()) {
+            return Err(Error::not_finite("the vertex colours"));
+        }
+    }
+    Ok(())
 }
 
 #[derive(Default)]
@@ -154,6 +166,9 @@ fn influences(skin: &ufbx::SkinDeformer, point: u32) -> impl Iterator<Item = Inf
 
 /// The blend shapes' offsets, by control point.
 fn deltas(mesh: &ufbx::Mesh, shapes: &[&ufbx::BlendShape]) -> Result<Runs<Delta>, Error> {
+    if shapes.is_empty() {
+        return Ok(Runs::default());
+    }
     let total = shapes.iter().map(|shape| shape.num_offsets as u64).sum();
     Error::check_count("morph offsets", total, MAX_DELTAS)?;
     let deltas = shapes.iter().zip(0..).flat_map(|(shape, target)| {

@@ -4,6 +4,8 @@ mod animation;
 mod material;
 mod mesh;
 mod obj;
+#[cfg(test)]
+mod tests;
 mod texture;
 
 use std::collections::HashMap;
@@ -24,6 +26,7 @@ use crate::files::{Files, paths};
 const MEMORY_LIMIT: usize = u32::MAX as usize;
 
 const BINARY_MAGIC: &[u8] = b"Kaydara FBX Binary";
+const FOOTER_END: &[u8] = &[0x75, 0x8F, 0x29, 0x0B];
 
 pub fn read(files: &dyn Files, path: &Path, bytes: &[u8]) -> Result<Source, Error> {
     let options = ufbx::LoadOpts {
@@ -40,9 +43,13 @@ pub fn read(files: &dyn Files, path: &Path, bytes: &[u8]) -> Result<Source, Erro
         ..options()
     };
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    let scene = ufbx::load_memory(bytes, options).map_err(|error| match bytes {
-        _ if is_cut_short(bytes) => Error::Truncated("it ends in the middle of the scene".into()),
-        _ => explain(&error),
+    let is_binary = bytes.starts_with(BINARY_MAGIC) || BINARY_MAGIC.starts_with(bytes);
+    // ufbx reads what it can of a text file, which could be a scene with half of its links.
+    if !is_binary && has_open_block(bytes) {
+        return Err(ends_early());
+    }
+    let scene = ufbx::load_memory(bytes, options).map_err(|error| {
+        if is_binary && !bytes.ends_with(FOOTER_END) { ends_early() } else { explain(&error) }
     })?;
     let folder = paths::folder(path);
     // Where the FBX SDK unpacks embedded media.
@@ -63,23 +70,34 @@ fn allocator() -> ufbx::AllocatorOpts {
     ufbx::AllocatorOpts { memory_limit: MEMORY_LIMIT, ..Default::default() }
 }
 
-/// Whether an FBX lacks its ending: the footer of a binary file, or the last brace of a text one.
-fn is_cut_short(bytes: &[u8]) -> bool {
-    const FOOTER_END: &[u8] = &[0x75, 0x8F, 0x29, 0x0B];
-    if bytes.starts_with(BINARY_MAGIC) || BINARY_MAGIC.starts_with(bytes) {
-        return !bytes.ends_with(FOOTER_END);
+/// Whether a text FBX opens more braces than it closes, outside its strings and comments.
+fn has_open_block(bytes: &[u8]) -> bool {
+    let mut depth = 0i64;
+    let mut skip_to = None;
+    for &byte in bytes {
+        match (skip_to, byte) {
+            (Some(end), _) if byte == end => skip_to = None,
+            (None, b'"') => skip_to = Some(b'"'),
+            (None, b';') => skip_to = Some(b'\n'),
+            (None, b'{') => depth += 1,
+            (None, b'}') => depth -= 1,
+            _ => {}
+        }
     }
-    let count = |brace| bytes.iter().filter(|&&byte| byte == brace).count();
-    bytes.starts_with(b";") && count(b'{') > count(b'}')
+    depth > 0
+}
+
+fn ends_early() -> Error {
+    Error::Truncated("it ends in the middle of the scene".into())
 }
 
 fn explain(error: &ufbx::Error) -> Error {
     use ufbx::ErrorType as Type;
     match error.type_ {
         Type::EmptyFile => Error::Empty,
-        Type::TruncatedFile => Error::Truncated("it ends in the middle of the scene".into()),
+        Type::TruncatedFile => ends_early(),
         Type::UnsupportedVersion => Error::Unsupported("this version of FBX".into()),
-        Type::BadIndex => Error::damaged("a face has the index of a vertex that is not there"),
+
         Type::MemoryLimit | Type::OutOfMemory => {
             Error::Unsupported("a scene that takes more than 4 GiB to read".into())
         }

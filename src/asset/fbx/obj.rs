@@ -1,5 +1,6 @@
 //! Wavefront OBJ: the text and its material libraries, made ready for ufbx.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::asset::Error;
@@ -31,7 +32,8 @@ pub fn read(files: &dyn Files, path: &Path, bytes: &[u8]) -> Result<Source, Erro
         let options = ufbx::LoadOpts {
             file_format: ufbx::FileFormat::Obj,
             obj_mtl_data: materials.as_bytes().into(),
-            index_error_handling: ufbx::IndexErrorHandling::AbortLoading,
+            // Faces with UVs, normals or colours may be mixed with faces that have none.
+            index_error_handling: ufbx::IndexErrorHandling::NoIndex,
             ..super::options()
         };
         ufbx::load_memory(text.as_bytes(), options).map_err(|error| super::explain(&error))
@@ -43,10 +45,29 @@ pub fn read(files: &dyn Files, path: &Path, bytes: &[u8]) -> Result<Source, Erro
         libraries.warnings.push("the materials are left out: their library is damaged".into());
         parse("")
     })?;
+    if libraries.warnings.is_empty() {
+        libraries.warnings.extend(undefined_materials(&scene, &libraries.text));
+    }
     libraries.folders.push(folder.to_owned());
     let mut source = super::convert(&scene, files, libraries.folders, &smoothing)?;
     source.warnings.append(&mut libraries.warnings);
     Ok(source)
+}
+
+/// A warning when `usemtl` names materials that no library has.
+fn undefined_materials(scene: &ufbx::Scene, library: &str) -> Option<String> {
+    let defined: HashSet<&str> = library
+        .lines()
+        .filter_map(|line| Some(line.trim().strip_prefix("newmtl")?.trim()))
+        .collect();
+    let names: Vec<String> = (scene.materials.iter())
+        .filter(|material| material.element.props.props.is_empty() && material.textures.is_empty())
+        .map(|material| &*material.element.name)
+        // These are what Blender and Maya write for a face with no material.
+        .filter(|name| !defined.contains(name) && !["", "(null)", "None", "default"].contains(name))
+        .map(|name| format!("`{name}`"))
+        .collect();
+    (!names.is_empty()).then(|| format!("no material library defines {}", names.join(", ")))
 }
 
 /// All of a model's MTL files, joined.

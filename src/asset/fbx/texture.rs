@@ -44,8 +44,12 @@ impl<'a> Textures<'a> {
     }
 
     fn image(&mut self, texture: &ufbx::Texture, srgb: bool) -> Option<Arc<Image>> {
-        let names = [&texture.relative_filename, &texture.absolute_filename, &texture.element.name];
-        let name = names.into_iter().find(|name| !name.is_empty())?.trim_matches('"');
+        let statement =
+            texture.element.props.find_prop("obj|args").map(|it| after_options(&it.value_str));
+        let names =
+            [&*texture.relative_filename, &texture.absolute_filename, &texture.element.name];
+        let name =
+            statement.into_iter().chain(names).find(|name| !name.is_empty())?.trim_matches('"');
         let key = (name.to_owned(), srgb);
         if let Some(image) = self.images.get(&key) {
             return image.clone();
@@ -75,6 +79,21 @@ impl<'a> Textures<'a> {
             .unwrap_or_else(|| Err(ErrorKind::NotFound.into()))
             .map_err(|error| Error::Read(files::describe(&error)))
     }
+}
+
+/// The file name in an MTL map statement. After an option, ufbx keeps only its last word.
+fn after_options(mut rest: &str) -> &str {
+    let next =
+        |text| str::split_once(text, [' ', '\t']).map(|(word, rest)| (word, rest.trim_start()));
+    while let Some((_, arguments)) = next(rest).filter(|(word, _)| word.starts_with('-')) {
+        // An option takes one word, and up to two more that are numbers.
+        rest = next(arguments).map_or(arguments, |(_, rest)| rest);
+        for _ in 0..2 {
+            let number = next(rest).filter(|(word, _)| word.parse::<f32>().is_ok());
+            rest = number.map_or(rest, |(_, rest)| rest);
+        }
+    }
+    rest
 }
 
 /// The texture's tiling, offset and rotation, for UVs with their origin at the top.

@@ -10,6 +10,8 @@ mod json;
 mod material;
 mod meshopt;
 mod primitive;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::ops::Range;

@@ -1,0 +1,5 @@
+mod faults;
+mod geometry;
+mod materials;
+mod motion;
+mod packaging;
