@@ -9,6 +9,8 @@ pub enum Error {
     Read(String),
     #[error("the file is empty")]
     Empty,
+    #[error("the file is a Git LFS pointer; fetch its contents with `git lfs pull`")]
+    LfsPointer,
     #[error("not a model format that can be read; use .glb, .gltf, .fbx or .obj")]
     UnknownModelFormat,
     #[error("not an image format that can be read; use PNG, JPEG, TGA, EXR or HDR")]

@@ -67,6 +67,7 @@ pub fn load_model(files: &dyn Files, path: &Path) -> Result<Model, Error> {
 fn read_file(files: &dyn Files, path: &Path) -> Result<crate::files::Bytes, Error> {
     match files.read(path) {
         Ok(bytes) if bytes.is_empty() => Err(Error::Empty),
+        Ok(bytes) if bytes.starts_with(b"version https://git-lfs") => Err(Error::LfsPointer),
         Ok(bytes) => Ok(bytes),
         Err(error) => Err(Error::Read(crate::files::describe(&error))),
     }

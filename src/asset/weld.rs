@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use glam::{IVec3, Vec3};
 
 use super::model::{Bounds, Form, Mesh, Model};
+use super::rig::Rig;
 use super::runs::{Runs, span};
 use super::surface::{corner_angle, face_normal, tangent_across};
 
@@ -130,7 +131,11 @@ pub fn weld_normals(model: &mut Model, neighbours: &Neighbours) {
     order.sort_by_key(|&v| runs[v]);
     for group in order.chunk_by(|&a, &b| runs[a] == runs[b]) {
         let first = Vec3::from(mesh.forms[group[0]].normal);
-        if group.iter().all(|&v| first.abs_diff_eq(mesh.forms[v].normal.into(), 1e-6)) {
+        let agrees = |&v: &usize| {
+            first.abs_diff_eq(mesh.forms[v].normal.into(), 1e-6)
+                && rig.as_ref().is_none_or(|(_, rig)| turns(rig, v).eq(turns(rig, group[0])))
+        };
+        if group.iter().all(agrees) {
             continue;
         }
         let corners = neighbours.corners[span(&runs[group[0]], 0)].iter();
@@ -155,6 +160,12 @@ pub fn weld_normals(model: &mut Model, neighbours: &Neighbours) {
             }
         }
     }
+}
+
+/// How morph targets turn a vertex's normal. Level faces that fold in a morph differ only here.
+fn turns(rig: &Rig, vertex: usize) -> impl Iterator<Item = (u32, [f32; 3])> {
+    let turns = rig.deltas_of(vertex).iter().map(|delta| (delta.target, delta.normal));
+    turns.filter(|(_, normal)| *normal != [0.0; 3])
 }
 
 fn turn_to(form: &mut Form, normal: Vec3) {
@@ -228,6 +239,22 @@ mod tests {
                 .zip(&mesh.forms)
                 .for_each(|(it, form)| assert_near(it, form.normal));
         }
+    }
+
+    #[test]
+    fn level_faces_that_fold_in_a_morph_keep_one_normal() {
+        let mut gltf = Gltf::new(&[TRIANGLE[0], TRIANGLE[1], TRIANGLE[2], [-1.0, 0.0, 0.0]]);
+        gltf.indices(&[0, 1, 2, 0, 2, 3]);
+        let target = gltf.accessor(&[[0f32; 3], [0.0, 0.0, 1.0], [0.0; 3], [0.0; 3]]);
+        gltf.primitive()["targets"] = json!([{"POSITION": target}]);
+        gltf.animate((0, "weights", "STEP"), &[0.0], &[[1.0]]);
+        let mut model = gltf.load();
+        let hinge = [0, 3].map(|corner| model.mesh.indices[corner] as usize);
+        let agree = |rig: &Rig| turns(rig, hinge[0]).eq(turns(rig, hinge[1]));
+        assert!(!agree(model.rig.as_ref().unwrap()));
+        let neighbours = neighbours(&model.mesh);
+        weld_normals(&mut model, &neighbours);
+        assert!(agree(model.rig.as_ref().unwrap()));
     }
 
     #[test]

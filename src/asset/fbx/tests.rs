@@ -122,6 +122,33 @@ fn an_fbx_arrives_y_up_in_metres_with_its_take() {
 }
 
 #[test]
+fn a_bone_carries_its_cluster_and_leaves_the_other_points() {
+    let objects = r#"
+      Model: 20, "Model::Bone", "LimbNode" {
+        Properties70: { P: "Lcl Translation", "Lcl Translation", "", "A", 0,0,300 }
+      }
+      Deformer: 21, "Deformer::Skin", "Skin" { }
+      Deformer: 22, "SubDeformer::Bone", "Cluster" {
+        Indexes: *1 { a: 0 }
+        Weights: *1 { a: 1 }
+        Transform: *16 { a: 1,0,0,0,0,1,0,0,0,0,1,0,0,0,-200,1 }
+        TransformLink: *16 { a: 1,0,0,0,0,1,0,0,0,0,1,0,0,0,300,1 }
+      }
+    "#;
+    let links = "C: \"OO\",20,0\nC: \"OO\",21,1\nC: \"OO\",22,21\nC: \"OO\",20,22\nC: \"OP\",8,20,";
+    let scene = embedded()
+        .replace("Objects: {", &format!("Objects: {{{objects}"))
+        .replace(r#"C: "OP",8,2,"#, links)
+        .replace(r#""A", 100 }"#, r#""A", 300 }"#);
+    let model = sound(load("a.fbx", scene).unwrap());
+    let vertex = |uv| model.mesh.paints.iter().position(|paint| paint.uvs[0] == uv).unwrap();
+    let rig = model.rig.as_ref().unwrap();
+    let positions = rig.positions(&rig.pose(Some(0), 1.5));
+    assert_near(positions[vertex([0.0, 1.0])], [2.5, 1.0, 0.0]);
+    assert_near(positions[vertex([1.0, 1.0])], [2.0, 1.0, 0.0]);
+}
+
+#[test]
 fn a_texture_from_another_computer_is_found_beside_the_model() {
     let scene = SCENE.replace("EMBEDDED", "");
     for place in ["art/paint.png", "art/textures/paint.png", "art/a.fbm/paint.png"] {

@@ -29,6 +29,9 @@ use super::rig::{Joint, Node, Transform};
 use super::{Error, MAX_TRIANGLES, Material};
 use crate::files::Files;
 
+/// GPU instancing lets a few bytes ask for any number of nodes.
+const MAX_PIECES: u64 = 1_000_000;
+
 const EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
@@ -122,14 +125,16 @@ fn shown_meshes(root: &json::Root, nodes: &[Node]) -> Result<Vec<(usize, usize)>
 
 /// Counts triangles from the JSON alone, before any of them takes memory.
 fn check_size(root: &json::Root, shown: &[(usize, usize)]) -> Result<(), Error> {
-    let mut total = 0u64;
+    let (mut total, mut pieces) = (0u64, 0);
     for &(node, mesh) in shown {
         let copies = instance_count(root, &root.nodes[node])?.unwrap_or(1);
+        pieces += copies as u64;
         for primitive in &pick(&root.meshes, mesh, "mesh")?.primitives {
             let triangles = primitive::triangle_count(root, primitive)?.unwrap_or(0);
             total = total.saturating_add(triangles * copies as u64);
         }
     }
+    Error::check_count("pieces", pieces, MAX_PIECES)?;
     Error::check_count("triangles", total, MAX_TRIANGLES)
 }
 

@@ -75,6 +75,7 @@ fn faults_are_named() {
         gltf.json[key] = value;
         assert_eq!(gltf.error(), message);
     }
+    assert!(matches!(load("a.glb", "version https://git-lfs"), Err(Error::LfsPointer)));
     let undefined = Gltf::new(&[[0.0; 3], [f32::NAN; 3], [1.0; 3]]).error();
     assert!(undefined.ends_with("(NaN) number in the vertex positions"), "{undefined}");
 }
