@@ -25,14 +25,13 @@ mod weld;
 
 use std::path::Path;
 
-pub use self::clip::Clip;
 pub use self::error::Error;
 pub use self::image::{
     Filter, Image, MAX_IMAGE_SIDE, Pixels, Sampling, Wrap, is_image, load_image,
 };
-pub use self::model::{Alpha, Anchor, Bounds, Form, Map, Material, Mesh, Model, Paint, Part};
+pub use self::model::{Alpha, Anchor, Bounds, Form, Map, Material, Mesh, Model, Paint};
 pub use self::noise::{NOISES, noise};
-pub use self::rig::{Delta, Influence, Pose, Rig};
+pub use self::rig::{Pose, Rig};
 pub use self::shapes::{SHAPES, shape};
 pub use self::subdivide::subdivide;
 pub use self::weld::{Neighbours, neighbours, weld_normals};

@@ -1,0 +1,6 @@
+//! `include_dir!` cannot tell Cargo which files it embeds.
+
+fn main() {
+    println!("cargo::rerun-if-changed=shaders");
+    println!("cargo::rerun-if-changed=presets");
+}
