@@ -1,0 +1,157 @@
+//! WGSL text to a validated naga module, its parameters and its diagnostics. No GPU is needed.
+
+mod annotation;
+pub mod bindings;
+pub mod guard;
+mod include;
+pub mod interface;
+mod lexer;
+mod limits;
+mod outline;
+mod reflect;
+mod report;
+mod source;
+#[cfg(test)]
+mod tests;
+pub mod value;
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use crate::diagnostic::Diagnostic;
+use crate::files::Files;
+use include::Expander;
+use interface::Interface;
+pub use limits::{MAX_SOURCE_BYTES, STACK_BYTES};
+use outline::Outline;
+use reflect::Reflector;
+use source::Source;
+
+const HOOKS: [&str; 2] = ["vertex", "fragment"];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Hooks, joined to the engine's entry points.
+    Mesh,
+    /// The name of the shader's own `@fragment` entry point.
+    FullScreen(String),
+}
+
+#[derive(Debug)]
+pub struct Shader {
+    pub kind: Kind,
+    pub module: naga::Module,
+    pub interface: Interface,
+    /// How many hooks and entry points the user's files define. A library file has none.
+    pub hooks: usize,
+    /// Whether the user's code has a `discard`.
+    pub discards: bool,
+    pub warnings: Vec<Diagnostic>,
+    source: Source,
+    /// Where the hook or entry point is declared.
+    anchor: usize,
+}
+
+impl Shader {
+    /// Compiles `text`, which stands for the file at `path`.
+    ///
+    /// naga recurses deeply, so call this on a thread with [`STACK_BYTES`] of stack.
+    pub fn compile(
+        files: &dyn Files,
+        include_folders: &[PathBuf],
+        path: &Path,
+        text: String,
+    ) -> Result<Self, Diagnostic> {
+        let mut expander = Expander::new(files, include_folders, path, text)?;
+        let defined = HOOKS.map(|hook| expander.hooks.iter().any(|name| name == hook));
+        let full_screen = expander.has_fragment_entry && defined == [false; 2];
+        if full_screen {
+            expander.append("internal/screen.wgsl")?;
+        } else {
+            expander.append("internal/fragment_stage.wgsl")?;
+            for (hook, _) in HOOKS.iter().zip(defined).filter(|(_, defined)| !defined) {
+                expander.append(&format!("internal/default_{hook}.wgsl"))?;
+            }
+        }
+        if expander.has_loops {
+            expander.prepend("internal/guard.wgsl")?;
+        }
+        let (source, mut warnings) = expander.finish();
+
+        let mut module = naga::front::wgsl::parse_str(&source.text)
+            .map_err(|error| report::parse_error(&source, &error))?;
+        let outline = Outline::of(&source.text);
+        let Reflector { mut interface, warnings: faults, .. } =
+            Reflector::run(&mut module, &outline, full_screen)
+                .map_err(|(at, why)| source.error(at, why))?;
+        warnings.extend(faults.into_iter().map(|(at, why)| source.error(at, why).warning()));
+        let capabilities = Capabilities::default()
+            | Capabilities::SHADER_FLOAT16
+            | Capabilities::SHADER_FLOAT16_IN_FLOAT32;
+        let info = Validator::new(ValidationFlags::all(), capabilities)
+            .validate(&module)
+            .map_err(|error| report::validation_error(&source, &error))?;
+        reflect::pair_samplers(&mut interface, &module, &info);
+
+        let own: Vec<_> = outline
+            .functions
+            .iter()
+            .filter(|function| !source.is_library(function.start))
+            .collect();
+        let entry = own.iter().find(|function| function.stage == Some("fragment"));
+        let hook = own.iter().find(|function| HOOKS.contains(&function.name));
+        let kind = match entry {
+            Some(entry) if full_screen => Kind::FullScreen(entry.name.to_owned()),
+            Some(entry) => {
+                let message =
+                    "a shader has either hooks or its own `@fragment` entry point, not both";
+                return Err(source.error(entry.start, message));
+            }
+            None => Kind::Mesh,
+        };
+        let anchor = entry.or(hook).map_or(0, |function| function.start);
+        let discards = lexer::tokens(&source.text)
+            .any(|token| token.text == "discard" && !source.is_library(token.start));
+        let hooks = defined.iter().filter(|defined| **defined).count() + usize::from(full_screen);
+        drop(outline);
+        Ok(Self { kind, module, interface, hooks, discards, warnings, source, anchor })
+    }
+
+    /// An error that concerns the whole shader, such as one from the graphics driver.
+    pub fn error(&self, message: impl Display) -> Diagnostic {
+        self.source.error(self.anchor, message)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.source.files[0].path
+    }
+
+    /// Whether both were compiled from the same text, includes and all.
+    pub fn same_source(&self, other: &Self) -> bool {
+        self.source.text == other.source.text && self.path() == other.path()
+    }
+
+    /// Whether the module declares this resource, which it does by including its library file.
+    pub fn declares(&self, variable: &str) -> bool {
+        self.module
+            .global_variables
+            .iter()
+            .any(|(_, declared)| declared.name.as_deref() == Some(variable))
+    }
+}
+
+/// Runs work that goes through naga on a thread with [`STACK_BYTES`] of stack.
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let work = parking_lot::Mutex::new(Some(work));
+    let run = || work.lock().take().map(|work| work());
+    let result = std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            // With no memory for the thread, the present stack still serves every ordinary shader.
+            Err(_) => run(),
+        }
+    });
+    result.expect("the work is taken exactly once")
+}
