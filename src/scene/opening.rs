@@ -1,0 +1,54 @@
+//! A preset's `[[opening]]` cues, as the firings and impacts they stand for.
+
+use serde_json::Value;
+
+use super::impacts::{self, Impact};
+use super::stage::Stage;
+use super::timeline::Timeline;
+use crate::command::input::TriggerFire;
+use crate::command::{self, Error, Result};
+use crate::preset::{Cue, Fault};
+
+pub enum Action {
+    Fire(TriggerFire),
+    /// On the object with this index.
+    Impact(usize, Impact),
+}
+
+pub fn action(stage: &Stage, cue: &Cue) -> Result<Action> {
+    match (&cue.trigger, &cue.impact) {
+        _ if cue.time.0 < 0.0 => Err(Error::invalid("a cue's `time` must not be negative")),
+        (Some(name), None) => {
+            let mut fields = cue.with.clone();
+            fields.insert("name".into(), name.as_str().into());
+            let input = command::parse(Value::Object(fields))?;
+            Timeline::check(stage, &input).map(|_| Action::Fire(input))
+        }
+        (None, Some(written)) => {
+            let impact =
+                Impact::new(written.point, written.normal, written.strength, written.radius)?;
+            let nearest =
+                impacts::nearest(stage, written.object.as_deref(), impact.point, cue.time.0)?;
+            let nearest = nearest.ok_or_else(|| Error::invalid("there is no mesh to hit"))?;
+            Ok(Action::Impact(nearest.object, impact))
+        }
+        _ => Err(Error::invalid("a cue has either a `trigger` or an `impact`")),
+    }
+}
+
+pub fn check(stage: &Stage) -> Vec<Fault> {
+    // A trigger that did not bind has a fault of its own.
+    let is_unbound = |name: &String| {
+        stage.preset.triggers.contains_key(name) && !stage.triggers.contains_key(name)
+    };
+    let cues = stage
+        .preset
+        .opening
+        .iter()
+        .enumerate()
+        .filter(|(_, cue)| !cue.trigger.as_ref().is_some_and(is_unbound));
+    cues.filter_map(|(number, cue)| {
+        Some(Fault::at(["opening", &number.to_string()], action(stage, cue).err()?))
+    })
+    .collect()
+}
