@@ -1,0 +1,94 @@
+//! A stage with all that it needs on the GPU. It is built away from the frame loop, and reuses
+//! whatever the stage before it had.
+
+use std::sync::Arc;
+
+use super::Graphics;
+use super::actor::Actor;
+use super::body::Body;
+use super::mesh::Mesh;
+use super::pipelines::Purpose;
+use super::post::Post;
+use super::program::Program;
+use super::texture::Textures;
+use crate::diagnostic::Diagnostic;
+use crate::scene::stage::Stage;
+
+pub struct Prepared {
+    pub graphics: Arc<Graphics>,
+    pub(super) actors: Vec<Actor>,
+    pub(super) post: Option<Arc<Post>>,
+    textures: Textures,
+}
+
+/// Why a stage cannot be drawn, and the index of the object at fault.
+#[derive(Debug)]
+pub enum Refusal {
+    Shader(usize, Diagnostic),
+    Resources(usize, String),
+}
+
+impl Prepared {
+    /// For a stage with no objects.
+    pub fn empty(graphics: Arc<Graphics>) -> Self {
+        Self { graphics, actors: Vec::new(), post: None, textures: Textures::default() }
+    }
+
+    /// Builds a stage's resources, and the pipelines of the variant that each object starts with.
+    pub fn next(&self, stage: &Stage, overrides: &[Vec<f64>]) -> Result<Self, Refusal> {
+        let gpu = &self.graphics.gpu;
+        let mut next = Self::empty(self.graphics.clone());
+        for (index, object) in stage.objects.iter().enumerate() {
+            let known = || next.actors.iter().chain(&self.actors);
+            let program =
+                match known().find(|actor| Arc::ptr_eq(&actor.program.shader, &object.shader)) {
+                    Some(actor) => actor.program.clone(),
+                    None => Arc::new(
+                        Program::new(gpu, &object.shader)
+                            .map_err(|error| Refusal::Shader(index, error))?,
+                    ),
+                };
+            let body = |geometry| -> Result<_, String> {
+                // A body holds one object's impacts and pose, so it is never shared within a stage.
+                let same_place = self.actors.get(index).and_then(|actor| actor.body.clone());
+                if let Some(body) = same_place.filter(|body| body.suits(object)) {
+                    return Ok(body);
+                }
+                let mut meshes = known().filter_map(|actor| Some(&actor.body.as_ref()?.mesh));
+                let mesh = match meshes.find(|mesh| Arc::ptr_eq(&mesh.geometry, geometry)) {
+                    Some(mesh) => mesh.clone(),
+                    None => Arc::new(Mesh::new(gpu, geometry)?),
+                };
+                Body::new(gpu, object, mesh).map(Arc::new)
+            };
+            let refuse = |why| Refusal::Resources(index, why);
+            let body = gpu
+                .checked(|| object.geometry.as_ref().map(body).transpose())
+                .flatten()
+                .map_err(refuse)?;
+            let actor = gpu.checked(|| {
+                Actor::new(gpu, object, program, body, &mut next.textures, Some(&self.textures))
+            });
+            let actor = actor.map_err(refuse)?;
+            let key = actor.key(stage, index, &overrides[index], Purpose::Draw);
+            actor.pipelines(gpu, &key).map_err(|error| Refusal::Shader(index, error))?;
+            next.actors.push(actor);
+        }
+        if stage.preset.post.is_hdr() {
+            next.post = Some(self.post.clone().unwrap_or_else(|| Arc::new(Post::new(gpu))));
+        }
+        Ok(next)
+    }
+
+    pub fn variants_compiled(&self, object: usize) -> u32 {
+        self.actors[object].program.variants_compiled()
+    }
+
+    /// Whether an object has loops that `earlier` has not run yet.
+    pub fn has_new_loops(&self, earlier: &Self) -> bool {
+        let is_new = |actor: &Actor| {
+            !earlier.actors.iter().any(|old| Arc::ptr_eq(&old.program, &actor.program))
+        };
+        self.actors.iter().any(|actor| actor.guard.is_some() && is_new(actor))
+    }
+}
