@@ -1,0 +1,62 @@
+//! The command line.
+
+mod args;
+mod check;
+mod new;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+
+/// What a subcommand found, when it could do its work at all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Passed,
+    Failed,
+}
+
+/// Runs `liveshade` with the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let level = std::env::var("LIVESHADE_LOG")
+        .ok()
+        .and_then(|level| level.parse().ok())
+        .unwrap_or(tracing::Level::INFO);
+    logging(level);
+    let outcome = match cli.command.unwrap_or(Command::Run(cli.run)) {
+        Command::Run(args) => run::run(args),
+        Command::Check(args) => crate::shader::on_large_stack(|| check::run(&args)),
+        Command::New(args) => crate::shader::on_large_stack(|| new::run(&args)),
+    };
+    match outcome {
+        Ok(Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::from(1),
+        Err(error) => {
+            crate::diagnostic::print(format_args!("error: {error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Our own messages go to standard error; of the libraries', only errors do.
+fn logging(level: tracing::Level) {
+    use tracing_subscriber::prelude::*;
+    let filter = tracing_subscriber::filter::Targets::new()
+        .with_target("liveshade", level)
+        .with_default(tracing::Level::ERROR);
+    let layer = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .without_time()
+        .with_target(false)
+        .log_internal_errors(false);
+    tracing_subscriber::registry().with(layer).with(filter).init();
+}
+
+/// Prints a line of results. A closed pipe is the reader's choice, and no reason to panic.
+fn say(line: impl std::fmt::Display) {
+    use std::io::Write;
+    _ = writeln!(std::io::stdout(), "{line}");
+}
