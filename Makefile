@@ -1,0 +1,15 @@
+.PHONY: run test lint
+
+# `make run ARGS="garden --no-ui"` passes arguments on.
+run:
+	scripts/need run
+	cargo run --release -- $(ARGS)
+
+test:
+	scripts/need run test
+	cargo test
+
+lint:
+	scripts/need run
+	cargo fmt --check
+	cargo clippy --all-targets -- -D warnings

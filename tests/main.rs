@@ -1,0 +1,4 @@
+//! Tests of the real binary. They are one target, so that it links once.
+
+mod bounce;
+mod support;
