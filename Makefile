@@ -1,4 +1,4 @@
-.PHONY: run test lint
+.PHONY: run test lint models
 
 # `make run ARGS="garden --no-ui"` passes arguments on.
 run:
@@ -13,3 +13,8 @@ lint:
 	scripts/need run
 	cargo fmt --check
 	cargo clippy --all-targets -- -D warnings
+
+# Rewrites the models of the built-in presets.
+models:
+	scripts/need run
+	cargo run --example models -- presets/models
