@@ -1,4 +1,13 @@
 //! Tests of the real binary. They are one target, so that it links once.
 
+mod access;
+mod api;
 mod bounce;
+mod cli;
+mod errors;
+mod instances;
+mod loops;
+mod saving;
 mod support;
+mod tuning;
+mod uniforms;

@@ -186,6 +186,12 @@ impl App {
         Socket::connect(&self.address, "", &[]).unwrap()
     }
 
+    /// WebSockets that cost one file descriptor each, and say nothing.
+    pub fn idle_sockets(&self, count: usize) -> Vec<impl Sized> {
+        let url = format!("ws://{}/api/v1/ws", self.address);
+        (0..count).map(|_| tokio_tungstenite::tungstenite::connect(&url).unwrap()).collect()
+    }
+
     /// A WebSocket with a query and headers, or the status that refused it.
     pub fn try_socket(&self, query: &str, headers: &[(&'static str, &str)]) -> Result<Socket, u16> {
         Socket::connect(&self.address, query, headers)
