@@ -4,10 +4,14 @@ mod access;
 mod api;
 mod bounce;
 mod cli;
+mod corpus;
 mod errors;
 mod instances;
 mod loops;
+mod models;
 mod saving;
 mod support;
 mod tuning;
 mod uniforms;
+#[cfg(target_os = "linux")]
+mod window;

@@ -1,6 +1,9 @@
 //! Starts the real binary on real files, and talks to it over real sockets.
 
 mod app;
+mod bar;
+#[cfg(target_os = "linux")]
+mod display;
 mod picture;
 mod probe;
 mod project;
@@ -10,6 +13,9 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use app::App;
+pub use bar::bar;
+#[cfg(target_os = "linux")]
+pub use display::Display;
 pub use picture::{Picture, srgb};
 pub use probe::Probe;
 pub use project::Project;
