@@ -12,6 +12,7 @@ mod files;
 mod load;
 mod preset;
 mod render;
+mod scenario;
 mod scene;
 mod server;
 mod shader;

@@ -37,8 +37,10 @@ pub enum Command {
     Run(RunArgs),
     /// Write an editable copy of a built-in preset, with all that it uses
     New(NewArgs),
-    /// Validate shaders, presets and models, with no GPU
+    /// Validate shaders, presets, models and scenarios, with no GPU
     Check(CheckArgs),
+    /// Run scenarios: scripted tests of a preset
+    Test(TestArgs),
 }
 
 /// What to show, for every subcommand that draws.
@@ -104,12 +106,28 @@ pub struct NewArgs {
 
 #[derive(Args)]
 pub struct CheckArgs {
-    /// Shaders, presets, models, project folders, or built-in presets' names
+    /// Shaders, presets, models, scenarios, project folders, or built-in presets' names
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Print one JSON array of diagnostics
     #[arg(long)]
     pub json: bool,
+    /// Another folder for #include "..." to look in
+    #[arg(long, value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    /// Scenario files, or folders to look for them in
+    #[arg(required = true, value_name = "SCENARIO")]
+    pub scenarios: Vec<PathBuf>,
+    /// Store the snapshots that are missing or differ
+    #[arg(long)]
+    pub update: bool,
+    /// Write a JUnit XML report
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
     /// Another folder for #include "..." to look in
     #[arg(long, value_name = "DIR")]
     pub include: Vec<PathBuf>,

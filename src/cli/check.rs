@@ -10,25 +10,41 @@ use crate::diagnostic::{self, Diagnostic};
 use crate::files::{Disk, Files, paths};
 use crate::load::project::{Origin, Project};
 use crate::load::{Loader, Request};
+use crate::scenario::{self, Scenario};
 use crate::shader::Shader;
 
 pub fn run(args: &CheckArgs) -> Result<Verdict> {
     let mut found: Vec<Diagnostic> = Vec::new();
+    let mut note = |diagnostics: Vec<Diagnostic>| {
+        for each in diagnostics {
+            if !found.contains(&each) {
+                found.push(each);
+            }
+        }
+    };
     for path in &args.paths {
-        let (project, first) =
-            Project::locate(Some(path), &args.include).map_err(|why| anyhow!(why))?;
+        let scenarios = match path.is_dir() {
+            true => scenario::find(path),
+            false => Vec::from_iter(scenario::is_scenario(path).then(|| path.clone())),
+        };
+        for file in &scenarios {
+            note(match Scenario::read(file, &args.include) {
+                Ok(scenario) => preset(&mut Loader::new(scenario.project), &scenario.origin),
+                Err(error) => vec![error],
+            });
+        }
+        let (project, first) = match Project::locate(Some(path), &args.include) {
+            _ if scenarios.contains(path) => continue,
+            Err(_) if !scenarios.is_empty() => continue,
+            located => located.map_err(|why| anyhow!(why))?,
+        };
         let origins = if path.is_dir() { project.own_presets() } else { vec![first] };
         let mut loader = Loader::new(project);
         for origin in origins {
-            let diagnostics = match paths::extension(&origin.0).as_str() {
+            note(match paths::extension(&origin.0).as_str() {
                 "wgsl" => shader(&loader.project, &origin.0),
                 _ => preset(&mut loader, &origin),
-            };
-            for each in diagnostics {
-                if !found.contains(&each) {
-                    found.push(each);
-                }
-            }
+            });
         }
     }
     match args.json {

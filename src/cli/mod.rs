@@ -4,6 +4,7 @@ mod args;
 mod check;
 mod new;
 mod run;
+mod test;
 
 use std::process::ExitCode;
 
@@ -29,6 +30,7 @@ pub fn main() -> ExitCode {
     let outcome = match cli.command.unwrap_or(Command::Run(cli.run)) {
         Command::Run(args) => run::run(args),
         Command::Check(args) => crate::shader::on_large_stack(|| check::run(&args)),
+        Command::Test(args) => test::run(&args),
         Command::New(args) => crate::shader::on_large_stack(|| new::run(&args)),
     };
     match outcome {

@@ -1,4 +1,4 @@
-//! `liveshade new`: copies a built-in preset and every file that loading it reads.
+//! `liveshade new`: copies a built-in preset and every file that loading it reads, and adds a scenario.
 
 use anyhow::{Context, Result, bail};
 
@@ -32,10 +32,12 @@ pub fn run(args: &NewArgs) -> Result<Verdict> {
     let mut copies = Vec::new();
     for source in sources {
         let destination = args.dir.join(source.strip_prefix(builtin::ROOT)?);
-        if destination.symlink_metadata().is_ok() {
-            bail!("`{}` already exists; nothing was written", destination.display());
-        }
         copies.push((destination, builtin::read(&source)?));
+    }
+    let starter = crate::scenario::starter(&args.from);
+    copies.push((args.dir.join(format!("scenarios/{}.toml", args.from)), starter.as_bytes()));
+    if let Some((taken, _)) = copies.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
+        bail!("`{}` already exists; nothing was written", taken.display());
     }
     for (destination, contents) in copies {
         files::write::atomically(&destination, contents)

@@ -42,6 +42,8 @@ pub struct Spec {
     pub pace: Pace,
     pub doc: &'static str,
     pub call: fn(&dyn Commands, Value) -> Result<Reply>,
+    /// Reads an input as `call` would, and runs nothing.
+    pub check: fn(Value) -> Result<()>,
     input: fn(&mut SchemaGenerator) -> Schema,
     output: fn(&mut SchemaGenerator) -> Schema,
 }
@@ -60,6 +62,7 @@ macro_rules! commands {
             pace: Pace::$pace,
             doc: concat!($($doc),+),
             call: |target, params| target.$name(parse(params)?)?.into_reply(),
+            check: |params| parse::<$input>(params).map(|_| ()),
             input: <$input as schemars::JsonSchema>::json_schema,
             output: SchemaGenerator::subschema_for::<$output>,
         }),*];

@@ -31,15 +31,17 @@ pub struct Live {
     /// Whether presets run their opening cues.
     pub opens: bool,
     pub awaits_opening: bool,
-    /// When the clock was last moved on.
-    pub ticked: Instant,
+    /// When the clock was last moved on. `None` outside a live run, where only commands move it.
+    pub ticked: Option<Instant>,
 }
 
 impl Live {
     /// Moves the clock on by the real time that has passed.
     pub fn tick(&mut self) {
-        let now = Instant::now();
-        self.scene.clock.pass((now - std::mem::replace(&mut self.ticked, now)).as_secs_f64());
+        if let Some(ticked) = &mut self.ticked {
+            let now = Instant::now();
+            self.scene.clock.pass((now - std::mem::replace(ticked, now)).as_secs_f64());
+        }
         self.scene.catch_up();
     }
 

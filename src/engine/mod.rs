@@ -101,7 +101,7 @@ impl Engine {
             size: *size,
             opens: *opens,
             awaits_opening: false,
-            ticked: Instant::now(),
+            ticked: watch.map(|_| Instant::now()),
         };
         let watcher = watch.map(|watch| Arc::new(Watcher::new(watch == Watch::Poll)));
         let engine = Arc::new(Self {

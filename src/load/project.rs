@@ -149,7 +149,7 @@ pub fn builtin_presets() -> Vec<Origin> {
 }
 
 /// What a folder holds, sorted, without hidden files.
-fn entries(folder: &Path) -> Vec<PathBuf> {
+pub fn entries(folder: &Path) -> Vec<PathBuf> {
     let all = folder.read_dir().into_iter().flatten().flatten();
     let mut shown: Vec<PathBuf> = all
         .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
