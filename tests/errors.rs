@@ -166,6 +166,9 @@ fn text_that_would_abort_the_compiler_leaves_the_process_running() {
     let chain = |link: &dyn Fn(usize) -> String, first: &str| {
         (1..30_000).map(link).collect::<String>() + first + TINTED
     };
+    let doubling = |link: &dyn Fn(usize) -> String, first: &str| {
+        (1..28).map(link).collect::<String>() + first + TINTED
+    };
     for source in [
         sum(200_000),
         chain(&|i| format!("const c{i} = c{};\n", (i + 1) % 30_000), "const c0 = c1;"),
@@ -174,6 +177,16 @@ fn text_that_would_abort_the_compiler_leaves_the_process_running() {
             "struct S0 { a: f32 } var<uniform> deep: S29999; const no = oops;",
         ),
         chain(&|i| format!("fn f{i}() {{ f{}(); }}\n", i - 1), "fn f0() { oops(); }"),
+        format!("fn f() {{ var big: array<vec4f, 100000>; }}{TINTED}"),
+        format!("const zeros = array<f32, 500000000>(); const one = zeros[5];{TINTED}"),
+        doubling(
+            &|i| format!("const a{i} = array(a{0}, a{0});", i - 1),
+            "const a0 = 1.0; fn f() { let all = a27; }",
+        ),
+        doubling(
+            &|i| format!("fn g{i}(x: f32) -> f32 {{ return g{0}(g{0}(x)); }}", i - 1),
+            "fn g0(x: f32) -> f32 { return sin(x); }",
+        ),
         format!("var<private> huge: array<array<mat4x4f, 60000>, 60000>;{TINTED}"),
     ] {
         let state = app.call("PUT", "/objects/main/shader", json!({ "source": source }));

@@ -101,3 +101,12 @@ fn a_heavy_ray_march_runs_whole_and_the_budget_can_be_moved() {
         start(&shaders(march)[0], &["--set", "main.limit=120", "--loop-budget", "100000"]);
     app.wait_for_color(GREEN);
 }
+
+#[test]
+fn a_loop_that_the_driver_cuts_short_before_the_budget_is_still_reported() {
+    // The library's loops count towards a software driver's own limit, but not towards the budget.
+    let shader = "#include <impact.wgsl>\nfn vertex(in: Vertex) -> Vertex { var v = in;\nloop { v.position += impact_offset(v) + impact_normal(v, 0.1); }\nreturn v; }";
+    for flags in [&[][..], &["--loop-budget", "200000"]] {
+        assert_eq!(start(shader, flags).1.wait_for_diagnostic(ENDLESS)["line"], 3);
+    }
+}

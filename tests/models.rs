@@ -209,7 +209,7 @@ fn a_model_reloads_when_it_is_exported_again_and_stays_when_that_fails() {
         1,
     );
     for (broken, words) in
-        [(&whole[..whole.len() / 2], "cut short"), (&required, "ACME_holograms"), ("", "empty")]
+        [(&whole[..whole.len() / 2], "truncated"), (&required, "ACME_holograms"), ("", "empty")]
     {
         project.write("bar.gltf", broken);
         let error = app.wait_for_diagnostic(words);

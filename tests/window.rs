@@ -122,11 +122,11 @@ fn a_slider_sets_its_parameter_and_an_error_lies_over_the_last_good_picture() {
     let project = Project::new().with("a.wgsl", TINTED);
     let display = Display::open(&project, &["a.wgsl", "--paused", "--size", "800x400"]);
     display.wait_for("the panels", |shown| shown.at(0.9, 0.5) == RED && shown.at(0.1, 0.7) != RED);
-    // The slider is the last control of the panel, and the only one that a press at its end moves.
-    let mut rows = (90..200).step_by(8).rev().cycle();
+    // Only the slider lies in these rows of the panel.
+    let mut rows = (140..180).step_by(8).cycle();
     eventually("the slider", || {
         display.input(&format!(
-            "mousemove 150 {} sleep 0.05 click 1 sleep 0.05",
+            "mousemove 150 {} sleep 0.1 mousedown 1 sleep 0.1 mouseup 1",
             rows.next().unwrap()
         ));
         (display.app.value("main.green").as_f64() > Some(0.5)).then_some(())

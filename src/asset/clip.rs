@@ -4,11 +4,16 @@ use glam::{Quat, Vec3, Vec4};
 
 use super::rig::Transform;
 
+/// Seconds. A frame's time is rarely exact as a decimal.
+const END_TOLERANCE: f64 = 1e-4;
+
 #[derive(Clone, Debug)]
 pub struct Clip {
     pub name: String,
     /// In seconds.
     pub duration: f32,
+    /// Whether the very end of a lap still shows the last pose, and not the first again.
+    pub(super) holds_end: bool,
     pub(super) tracks: Vec<Track>,
 }
 
@@ -64,6 +69,8 @@ impl Clip {
     pub(super) fn apply(&self, seconds: f64, nodes: &mut [Transform], weights: &mut [f32]) {
         // The remainder is taken in f64, so a clock that has run for days still moves smoothly.
         let time = seconds.rem_euclid(f64::from(self.duration)) as f32;
+        let is_end = self.holds_end && seconds > END_TOLERANCE && f64::from(time) < END_TOLERANCE;
+        let time = if is_end { self.duration } else { time };
         let time = if time.is_finite() { time } else { 0.0 };
         for track in &self.tracks {
             let at = track.locate(time);

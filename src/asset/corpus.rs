@@ -96,8 +96,7 @@ fn fbx_scenes_match_their_authoring_tools_exports() {
         ("maya_pivots_7500_binary", "maya_pivots", 0.01, None),
         (sausage, "blender_279_sausage_base_0", 1.0, Some(("Base", 0.0))),
         (sausage, "blender_279_sausage_spin_15", 1.0, Some(("Spin", 15.0))),
-        // The take ends at frame 19. The export holds that pose at frame 20, where a clip loops.
-        (sausage, "blender_279_sausage_wiggle_20", 1.0, Some(("Wiggle", 18.999))),
+        (sausage, "blender_279_sausage_wiggle_20", 1.0, Some(("Wiggle", 20.0))),
     ] {
         let model = open(&corpus.join(format!("fbx/{fbx}.fbx")));
         let index = clip.map(|(name, _)| {

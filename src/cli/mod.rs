@@ -10,6 +10,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::shader::rehearsal;
 use args::{Cli, Command};
 
 /// What a subcommand found, when it could do its work at all.
@@ -21,6 +22,10 @@ enum Verdict {
 
 /// Runs `liveshade` with the process's arguments.
 pub fn main() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|first| first == rehearsal::FLAG) {
+        rehearsal::perform();
+    }
+    rehearsal::enable();
     let cli = Cli::parse();
     let level = std::env::var("LIVESHADE_LOG")
         .ok()

@@ -10,6 +10,8 @@ use crate::diagnostic::Diagnostic;
 /// Iterations of all loops together, for one vertex or pixel.
 pub const DEFAULT_BUDGET: u32 = 60_000;
 pub const MAX_BUDGET: u32 = 1_000_000_000;
+/// The bit of a verdict that says the budget was not what ended the loop.
+const CUT_BY_DRIVER: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 struct Helpers {
@@ -46,12 +48,16 @@ pub fn guarded(shader: &Shader) -> Option<Module> {
 }
 
 /// The diagnostic for the loop that a guard has reported.
-pub fn culprit(shader: &Shader, id: u32, budget: u32) -> Diagnostic {
-    let message = format!(
-        "this loop does not end: it used up the {budget} iterations that one vertex or pixel may take\n\
-         note: if it does end, raise `loop_budget` in the preset, or pass `--loop-budget`"
-    );
-    shader.source.error(id.saturating_sub(1) as usize, message)
+pub fn culprit(shader: &Shader, verdict: u32, budget: u32) -> Diagnostic {
+    let why = match verdict & CUT_BY_DRIVER {
+        0 => format!(
+            "it used up the {budget} iterations that one vertex or pixel may take\n\
+             note: if it does end, raise `loop_budget` in the preset, or pass `--loop-budget`"
+        ),
+        _ => "the graphics driver stopped it, at a limit of its own".into(),
+    };
+    let at = (verdict & !CUT_BY_DRIVER).saturating_sub(1);
+    shader.source.error(at as usize, format!("this loop does not end: {why}"))
 }
 
 fn guard_function(shader: &Shader, helpers: Helpers, function: &mut Function, is_entry: bool) {

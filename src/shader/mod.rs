@@ -9,11 +9,13 @@ mod lexer;
 mod limits;
 mod outline;
 mod reflect;
+pub mod rehearsal;
 mod report;
 mod source;
 #[cfg(test)]
 mod tests;
 pub mod value;
+mod weight;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -80,6 +82,10 @@ impl Shader {
         }
         let (source, mut warnings) = expander.finish();
 
+        if rehearsal::fails(&source) {
+            let message = "the compiler runs out of time or memory on this shader; look for a huge array or constant";
+            return Err(source.error_in(0, 0, message));
+        }
         let mut module = naga::front::wgsl::parse_str(&source.text)
             .map_err(|error| report::parse_error(&source, &error))?;
         let outline = Outline::of(&source.text);
@@ -93,6 +99,7 @@ impl Shader {
         let info = Validator::new(ValidationFlags::all(), capabilities)
             .validate(&module)
             .map_err(|error| report::validation_error(&source, &error))?;
+        weight::check(&module).map_err(|(at, why)| source.error(at, why))?;
         reflect::pair_samplers(&mut interface, &module, &info);
 
         let own: Vec<_> = outline

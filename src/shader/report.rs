@@ -1,5 +1,6 @@
 //! Words naga's errors as diagnostics in the user's own files.
 
+use std::collections::BTreeSet;
 use std::error::Error;
 
 use naga::Span;
@@ -11,6 +12,7 @@ use super::lexer::{self, Kind};
 use super::outline::Outline;
 use super::source::Source;
 use crate::diagnostic::{self, Diagnostic};
+use crate::files::builtin;
 
 pub fn parse_error(source: &Source, error: &ParseError) -> Diagnostic {
     let labels: Vec<(usize, &str)> =
@@ -26,7 +28,10 @@ pub fn parse_error(source: &Source, error: &ParseError) -> Diagnostic {
     if redefinition && labels.iter().any(|(at, _)| source.is_library(*at)) {
         message += ": the library uses this name";
     } else if let Some(name) = message.strip_prefix("no definition in scope for identifier: `") {
-        message += &suggestion(source, name.trim_end_matches('`'));
+        let name = name.trim_end_matches('`');
+        message += &library_with(name).or_else(|| near_word(source, name)).unwrap_or_default();
+    } else if let Some(name) = message.strip_prefix("invalid field accessor `") {
+        message += &near_word(source, name.trim_end_matches('`')).unwrap_or_default();
     } else if !redefinition && !label.is_empty() && !message.contains(label) && label.len() > 24 {
         message = format!("{message}: {label}");
     }
@@ -113,26 +118,30 @@ fn unfinished(text: &str) -> Option<(usize, String)> {
     }
 }
 
-/// For an unknown name: the library file that defines it, or a name in the shader that is close.
-fn suggestion(source: &Source, name: &str) -> String {
-    use crate::files::builtin;
+/// Advice for an unknown name that a library file defines.
+fn library_with(name: &str) -> Option<String> {
     let library = builtin::path("shaders/lib");
     let defines = |file: &String| {
         let text =
             builtin::read(&library.join(file)).ok().and_then(|bytes| str::from_utf8(bytes).ok());
         text.is_some_and(|text| Outline::of(text).global(name).start > 0)
     };
-    if let Some(file) = builtin::list(&library).into_iter().find(defines) {
-        return format!("; add `#include <{file}>`");
-    }
+    builtin::list(&library)
+        .into_iter()
+        .find(defines)
+        .map(|file| format!("; add `#include <{file}>`"))
+}
+
+/// Advice for an unknown name that is close to one in the shader.
+fn near_word(source: &Source, name: &str) -> Option<String> {
     let words = lexer::tokens(&source.text)
         .filter(|token| token.kind == Kind::Word)
         .map(|token| token.text);
-    let words: std::collections::BTreeSet<&str> =
+    let words: BTreeSet<&str> =
         words.filter(|word| *word != name && !word.starts_with(RESERVED_PREFIX)).collect();
-    diagnostic::nearest(name, words)
-        .filter(|near| strsim::osa_distance(name, near) * 3 <= name.len())
-        .map_or(String::new(), |near| format!("; did you mean `{near}`?"))
+    let near = diagnostic::nearest(name, words)?;
+    (strsim::osa_distance(name, near) * 3 <= name.len().max(near.len()))
+        .then(|| format!("; did you mean `{near}`?"))
 }
 
 /// Drops naga's arena indices, such as the `[12]` of "Expression [12] is invalid".

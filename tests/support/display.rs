@@ -126,18 +126,21 @@ impl Display {
     }
 
     pub fn set_dpi(&self, dpi: u32) {
-        let (root, text) = (self.x.setup().roots[0].root, format!("Xft.dpi: {dpi}\n"));
-        self.x
-            .change_property8(
-                PropMode::REPLACE,
-                root,
-                AtomEnum::RESOURCE_MANAGER,
-                AtomEnum::STRING,
-                text.as_bytes(),
-            )
-            .unwrap()
-            .check()
-            .unwrap();
+        // With no settings daemon to announce it, the window is told by a change to its own property.
+        for window in [self.x.setup().roots[0].root, self.window] {
+            let (name, text) = (AtomEnum::RESOURCE_MANAGER, format!("Xft.dpi: {dpi}\n"));
+            self.x
+                .change_property8(
+                    PropMode::REPLACE,
+                    window,
+                    name,
+                    AtomEnum::STRING,
+                    text.as_bytes(),
+                )
+                .unwrap()
+                .check()
+                .unwrap();
+        }
     }
 
     /// Drops a file on the window as a file manager does, by the XDND protocol.

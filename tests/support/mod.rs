@@ -16,7 +16,7 @@ pub use app::App;
 pub use bar::bar;
 #[cfg(target_os = "linux")]
 pub use display::Display;
-pub use picture::{Picture, srgb};
+pub use picture::Picture;
 pub use probe::Probe;
 pub use project::Project;
 

@@ -2,7 +2,7 @@
 
 struct LsGuard {
     budget: u32,
-    /// The loop that used up a budget, counted from 1. While it is set, every loop ends at once.
+    /// The loop that ran away, counted from 1. While it is set, every loop ends at once.
     culprit: atomic<u32>,
 }
 
@@ -10,13 +10,14 @@ var<storage, read_write> ls_guard: LsGuard;
 
 // Iterations left for this vertex or pixel.
 var<private> ls_fuel: i32;
-var<private> ls_blamed: u32;
-var<private> ls_blamed_spent: i32;
+// The loop that has spent the most so far, and how much.
+var<private> ls_suspect: u32;
+var<private> ls_suspect_spent: i32;
 
 fn ls_guard_start() {
     let stopped = atomicLoad(&ls_guard.culprit) != 0u;
     ls_fuel = select(i32(ls_guard.budget), 0, stopped);
-    ls_blamed_spent = select(0, 0x3FFFFFFF, stopped);
+    ls_suspect_spent = select(0, 0x3FFFFFFF, stopped);
 }
 
 fn ls_guard_enter() -> i32 {
@@ -28,17 +29,23 @@ fn ls_guard_spend() -> bool {
     return ls_fuel < 0;
 }
 
-// The fuel may run out in an innocent inner loop. The loop around it takes the blame if it has
-// spent far more.
+// A loop spends all that its inner loops do, so it takes over as the suspect only with far more.
 fn ls_guard_leave(id: u32, fuel_at_entry: i32) {
     let spent = fuel_at_entry - ls_fuel;
-    let guilty = (ls_fuel < 0) & (spent > 2 * ls_blamed_spent);
-    ls_blamed = select(ls_blamed, id, guilty);
-    ls_blamed_spent = select(ls_blamed_spent, spent, guilty);
+    let is_worse = spent > 2 * ls_suspect_spent;
+    ls_suspect = select(ls_suspect, id, is_worse);
+    ls_suspect_spent = select(ls_suspect_spent, spent, is_worse);
 }
 
 fn ls_guard_finish() {
-    if ls_blamed != 0u {
-        atomicStore(&ls_guard.culprit, ls_blamed);
+    // Mesa's software driver silently stops all of a shader's loops after 65,535 iterations, which
+    // can come before the budget. This loop then runs once, not twice.
+    var turns = 0.0;
+    for (var i = 0u; i < min(ls_guard.budget + 1u, 2u); i++) {
+        turns += 1.0;
+    }
+    let is_cut = turns < 2.0;
+    if ls_suspect != 0u && (ls_fuel < 0 || is_cut) {
+        atomicStore(&ls_guard.culprit, ls_suspect | select(0u, 0x80000000u, ls_fuel >= 0));
     }
 }

@@ -113,7 +113,21 @@ fn bake(scene: &ufbx::Scene, take: &ufbx::AnimStack, channels: &[Channel]) -> Re
     let last_key = tracks.iter().filter_map(|track| track.times.last()).fold(0.0, |a, &b| b.max(a));
     let stated = baked.playback_duration as f32;
     let duration = if stated > 0.0 && stated.is_finite() { stated } else { last_key };
-    Ok(Clip { name: take.element.name.to_string(), duration, tracks })
+    // A take counts whole frames. Unless it ends as it began, its last frame lasts a frame too.
+    let frame = (1.0 / scene.settings.frames_per_second) as f32;
+    let holds_end = frame.is_normal() && frame > 0.0 && !tracks.iter().all(ends_as_it_began);
+    let duration = if holds_end { duration + frame } else { duration };
+    Ok(Clip { name: take.element.name.to_string(), duration, holds_end, tracks })
+}
+
+fn ends_as_it_began(track: &Track) -> bool {
+    let width = track.values.len() / track.times.len();
+    let ends = || track.values[..width].iter().zip(&track.values[track.values.len() - width..]);
+    let matches = |sign: f32| {
+        ends().all(|(first, last)| (first - sign * last).abs() <= 1e-3 * first.abs().max(1.0))
+    };
+    // A quaternion and its negative are one rotation.
+    matches(1.0) || matches!(track.target, Target::Rotation(_)) && matches(-1.0)
 }
 
 fn track<V: AsRef<[f32]>>(target: Target, keys: impl Iterator<Item = (f64, V)>) -> Track {
@@ -157,6 +171,7 @@ mod tests {
     #[test]
     fn prefixes_go_only_where_names_stay_unique() {
         let mut clips = ["Rig|Run", "Rig|Idle", "Prop|Idle", ""].map(|name| Clip {
+            holds_end: false,
             name: name.into(),
             duration: 0.0,
             tracks: Vec::new(),

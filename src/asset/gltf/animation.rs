@@ -17,7 +17,7 @@ pub fn read(
     let animation = &document.root.animations[index];
     let name = if animation.name.is_empty() { index.to_string() } else { animation.name.clone() };
     let what = format!("the keys of clip `{name}`");
-    let mut clip = Clip { name, duration: 0.0, tracks: Vec::new() };
+    let mut clip = Clip { name, duration: 0.0, holds_end: false, tracks: Vec::new() };
     for channel in &animation.channels {
         let keys = pick(&animation.samplers, channel.sampler, "animation sampler")?;
         let times = Accessor::open(document, keys.input, &what, &[1])?.stored()?.numbers(&what)?;
