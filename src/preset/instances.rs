@@ -20,7 +20,7 @@ pub struct Instances {
     columns: Option<u32>,
     /// Of a scatter's disc.
     radius: Option<Number>,
-    /// A scatter rises at random up to this.
+    /// Each instance rises at random by up to this.
     height: Number,
     seed: u32,
     /// Each instance turns about Y by a random angle up to this, in degrees.
@@ -104,8 +104,7 @@ impl Instances {
                 }
                 Layout::Hexagon => Mat4::from_translation(hexagon(index) * spacing),
                 Layout::Scatter => {
-                    let across = heading(chance(0) * TAU) * radius * chance(1).sqrt();
-                    Mat4::from_translation(across + Vec3::Y * self.height.f32() * chance(2))
+                    Mat4::from_translation(heading(chance(0) * TAU) * radius * chance(1).sqrt())
                 }
                 Layout::List => {
                     let item = &self.list[index as usize];
@@ -119,7 +118,8 @@ impl Instances {
             let (turn, step) = (self.turn.f32() * chance(3), self.turn_step.f32());
             let turn = if step > 0.0 { (turn / step).floor() * step } else { turn };
             let scale = 1.0 + self.vary_scale.f32() * (2.0 * chance(4) - 1.0);
-            placed
+            Mat4::from_translation(Vec3::Y * self.height.f32() * chance(2))
+                * placed
                 * Mat4::from_scale_rotation_translation(
                     Vec3::splat(scale),
                     Quat::from_rotation_y(turn.to_radians()),

@@ -128,6 +128,18 @@ fn a_hexagon_of_127_has_six_full_rings() {
 }
 
 #[test]
+fn height_raises_the_instances_of_any_layout() {
+    let flat = origins("{ count = 100 }");
+    let raised = origins("{ count = 100, height = 2 }");
+    assert!(raised.iter().zip(flat).all(|(raised, flat)| raised.with_y(0.0) == flat));
+    let between = |range: std::ops::Range<f32>| {
+        raised.iter().filter(|origin| range.contains(&origin.y)).count()
+    };
+    assert_eq!(between(0.0..2.0), 100);
+    assert!((35..65).contains(&between(1.0..2.0)));
+}
+
+#[test]
 fn a_scatter_follows_its_seed_and_fills_its_disc_evenly() {
     let scatter = |seed| {
         origins(&format!("{{ count = 2000, layout = \"scatter\", radius = 4, seed = {seed} }}"))
