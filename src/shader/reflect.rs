@@ -73,6 +73,8 @@ impl<'a> Reflector<'a> {
         let declaration = self.outline.global(&name);
         let refuse = |why: &str| Err((declaration.start, format!("`{name}` {why}")));
         let inner = &module.types[variable.ty].inner;
+        let is_struct =
+            |ty: Handle<naga::Type>| matches!(module.types[ty].inner, TypeInner::Struct { .. });
         let (kind, element, size) = match (variable.space, inner) {
             (_, TypeInner::Sampler { comparison: false }) => {
                 self.interface.samplers.push(Sampler { name, binding, texture: None });
@@ -103,7 +105,7 @@ impl<'a> Reflector<'a> {
             (
                 AddressSpace::Storage { .. },
                 &TypeInner::Array { base, size: naga::ArraySize::Dynamic, stride },
-            ) if name == "instances" => (BufferKind::Instances, base, stride),
+            ) if name == "instances" || is_struct(base) => (BufferKind::Instances, base, stride),
             (AddressSpace::Storage { .. }, _) => {
                 (BufferKind::Storage, variable.ty, inner.size(module.to_ctx()))
             }
@@ -115,8 +117,8 @@ impl<'a> Reflector<'a> {
         if size > MAX_BLOCK_BYTES {
             return refuse(&format!("has {size} bytes; the limit is {MAX_BLOCK_BYTES}"));
         }
-        let is_struct = matches!(module.types[element].inner, TypeInner::Struct { .. });
-        let bare = is_struct && (name == "params" || kind == BufferKind::Instances);
+        let bare = is_struct(element)
+            && (name == "params" || name == "instances" && kind == BufferKind::Instances);
         self.interface.buffers.push(Buffer { binding, kind, size });
         self.fields(module, element, if bare { String::new() } else { name }, 0, declaration)
     }
@@ -248,7 +250,7 @@ fn convert(module: &Module, handle: Handle<naga::Type>) -> Result<Type, &'static
             Type::Array { element: Box::new(convert(module, base)?), length: length.get(), stride }
         }
         TypeInner::Array { .. } => {
-            return Err("needs a fixed length; only `instances` has one item per instance");
+            return Err("needs a fixed length; only an array of structs has one item per instance");
         }
         TypeInner::Struct { ref members, .. } => {
             let member = |member: &naga::StructMember| -> Result<Member, &str> {

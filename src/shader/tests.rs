@@ -59,7 +59,7 @@ fn errors_are_worded_and_placed() {
         ),
         (
             "var<storage> many: array<f32>;",
-            "1:14: `many` needs a fixed length; only `instances` has one item per instance",
+            "1:14: `many` needs a fixed length; only an array of structs has one item per instance",
         ),
         ("var sky: texture_cube<f32>;", "1:5: `sky` must be a `texture_2d<f32>` or a `sampler`"),
         (
@@ -146,6 +146,7 @@ fn parameters_have_their_names_comments_and_defaults() {
          var<uniform> gain: vec2f;
          struct Instance { growth: f32 }
          var<storage, read> instances: array<Instance>;
+         var<storage> more: array<Instance>;
          /// Wobbles.
          @id(4) override wobble: bool = true;
          override depth = 0.1;
@@ -168,6 +169,7 @@ fn parameters_have_their_names_comments_and_defaults() {
             ("sun.tint", json!([1.0, 0.0, 0.0]), Color, false),
             ("gain", json!([2.0, 2.0]), Number, false),
             ("growth", json!(0.0), Number, true),
+            ("more.growth", json!(0.0), Number, true),
             ("wobble", json!(true), Toggle, false),
             ("depth", json!(0.1), Number, false),
         ]
