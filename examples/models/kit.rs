@@ -3,6 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use glam::{IVec3, Vec3, vec3};
+use image::{Rgb, RgbImage};
 
 use crate::mesh::{Mesh, Vertex};
 
@@ -10,6 +11,14 @@ use crate::mesh::{Mesh, Vertex};
 pub fn rgb(hex: u32) -> Vec3 {
     let channel = |shift: u32| ((hex >> shift & 255) as f32 / 255.0).powf(2.2);
     vec3(channel(16), channel(8), channel(0))
+}
+
+/// An sRGB picture of the linear colour at each `(u, h)`, with h running up.
+pub fn paint_texture(width: u32, height: u32, color: impl Fn(f32, f32) -> Vec3) -> RgbImage {
+    RgbImage::from_fn(width, height, |x, y| {
+        let linear = color((x as f32 + 0.5) / width as f32, 1.0 - (y as f32 + 0.5) / height as f32);
+        Rgb(linear.to_array().map(|channel| (channel.powf(1.0 / 2.2) * 255.0).round() as u8))
+    })
 }
 
 pub fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
