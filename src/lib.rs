@@ -10,6 +10,7 @@ mod diagnostic;
 mod engine;
 mod files;
 mod load;
+mod osc;
 mod preset;
 mod render;
 mod scenario;

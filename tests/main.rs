@@ -1,17 +1,6 @@
 //! Tests of the real binary. They are one target, so that it links once.
 
-mod access;
-mod api;
 mod bounce;
-mod cli;
-mod corpus;
-mod errors;
-mod instances;
-mod loops;
-mod models;
-mod saving;
+mod osc;
+mod scenarios;
 mod support;
-mod tuning;
-mod uniforms;
-#[cfg(target_os = "linux")]
-mod window;

@@ -87,6 +87,9 @@ pub struct RunArgs {
     /// Require this token of every caller; beyond loopback, one is made if none is given
     #[arg(long, value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub token: Option<String>,
+    /// Also take OSC on this UDP address; it has no token
+    #[arg(long, value_name = "ADDR")]
+    pub osc: Option<String>,
     /// Poll the files, for mounts that send no events (WSL, Docker, NFS)
     #[arg(long)]
     pub poll: bool,

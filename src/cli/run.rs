@@ -20,6 +20,10 @@ pub fn run(args: RunArgs) -> Result<Verdict> {
     let listener = TcpListener::bind(&args.listen).with_context(|| {
         format!("cannot listen on {} (`--listen 127.0.0.1:0` picks a free port)", args.listen)
     })?;
+    let osc = args.osc.as_deref().map(|address| {
+        crate::osc::bind(address).with_context(|| format!("--osc: cannot listen on {address}"))
+    });
+    let osc = osc.transpose()?;
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
 
@@ -39,6 +43,9 @@ pub fn run(args: RunArgs) -> Result<Verdict> {
         let gate = Gate::new(address, args.token.clone())?;
         if let Some(token) = gate.token().filter(|_| args.token.is_none()) {
             crate::diagnostic::print(format_args!("token: {token}"));
+        }
+        if let Some(socket) = &osc {
+            crate::osc::serve(socket.try_clone()?, engine.clone())?;
         }
         let _context = runtime.enter();
         runtime.spawn(server::serve(listener.try_clone()?, engine.clone(), gate));
