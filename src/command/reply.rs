@@ -190,6 +190,8 @@ replies! {
         /// The objects' draws in the main pass.
         pub draw_calls: u32,
         pub triangles: u64,
+        /// Whether it was drawn for a capture, and not because the scene runs or has changed.
+        pub captured: bool,
     }
 
     pub struct Timings {

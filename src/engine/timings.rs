@@ -29,6 +29,7 @@ impl History {
             gpu_ms: drawn.gpu_ms,
             draw_calls: drawn.tally.draw_calls,
             triangles: drawn.tally.triangles,
+            captured: drawn.picture.is_some(),
         };
         self.count += 1;
         if self.frames.len() == KEPT {

@@ -2,6 +2,7 @@
 
 mod gate;
 mod http;
+mod panel;
 mod rpc;
 mod socket;
 
@@ -56,6 +57,7 @@ pub async fn serve(listener: TcpListener, engine: Arc<Engine>, gate: Gate) -> io
     };
     let router = Router::new()
         .merge(http::routes())
+        .merge(panel::routes())
         .route("/api/v1/ws", get(socket::upgrade))
         .fallback(http::no_route)
         .method_not_allowed_fallback(http::wrong_verb)
