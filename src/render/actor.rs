@@ -24,7 +24,6 @@ pub struct Actor {
     pub body: Option<Arc<Body>>,
     /// The loop guard's budget and verdict.
     pub guard: Option<wgpu::Buffer>,
-    pub reads_scene_depth: bool,
     buffers: Vec<wgpu::Buffer>,
     group: wgpu::BindGroup,
     /// The bytes that `buffers` hold.
@@ -110,7 +109,6 @@ impl Actor {
             entries: &entries,
         });
         Self {
-            reads_scene_depth: object.shader.declares("ls_scene_depth"),
             program,
             body,
             guard,

@@ -87,7 +87,8 @@ impl Prepared {
         // The pass is split only where a blended object reads the depth of what is behind it.
         let first_blended =
             cast.partition_point(|member| draw_order(snapshot, member).0 < Layer::Blended);
-        let needs_depth = cast[first_blended..].iter().any(|(_, actor, _)| actor.reads_scene_depth);
+        let needs_depth =
+            cast[first_blended..].iter().any(|(.., pipelines)| pipelines.reads_scene_depth);
         let (first, second) = cast.split_at(if needs_depth { first_blended } else { cast.len() });
         let resolved = targets.hdr.as_ref().unwrap_or(destination);
         let [r, g, b, _] = preset.background.color.0;

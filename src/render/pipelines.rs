@@ -5,8 +5,8 @@ use super::layouts::VERTEX_BUFFERS;
 use super::mesh::Traits;
 use super::program::Program;
 use crate::scene::stage::{Object, Stage};
-use crate::shader::Kind;
 use crate::shader::interface::Home;
+use crate::shader::{Kind, Reach};
 use crate::vocabulary::{Blend, Cull, Normals};
 
 pub const PICK_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
@@ -45,6 +45,7 @@ pub struct Key {
 
 pub struct Pipelines {
     pub key: Key,
+    pub reads_scene_depth: bool,
     /// For single-sided and for double-sided materials.
     pub sides: [Option<wgpu::RenderPipeline>; 2],
     pub shadow: Option<wgpu::RenderPipeline>,
@@ -103,6 +104,7 @@ struct Builder<'a> {
     gpu: &'a Gpu,
     program: &'a Program,
     key: &'a Key,
+    reach: Reach,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -113,7 +115,8 @@ enum Pass {
 
 impl Pipelines {
     pub fn new(gpu: &Gpu, program: &Program, key: &Key) -> Self {
-        let builder = Builder { gpu, program, key };
+        let values: Vec<_> = key.overrides.iter().copied().map(f64::from_bits).collect();
+        let builder = Builder { gpu, program, key, reach: program.shader.reach(&values) };
         let culling = |double_sided: bool| match key.cull {
             Cull::Front => Some(wgpu::Face::Front),
             Cull::Back => Some(wgpu::Face::Back),
@@ -131,6 +134,7 @@ impl Pipelines {
         };
         Self {
             key: key.clone(),
+            reads_scene_depth: builder.reach.reads_scene_depth,
             sides,
             shadow: key.casts_shadow.then(|| builder.render(Pass::Shadow, None)),
             deform: (key.normals == Normals::Smooth).then(|| builder.compute("ls_deform")),
@@ -145,7 +149,7 @@ impl Builder<'_> {
     }
 
     fn discards(&self) -> bool {
-        self.program.shader.discards || self.cuts_out()
+        self.reach.discards || self.cuts_out()
     }
 
     /// Only the camera's picture is biased: a shadow or a click would land in the wrong place.

@@ -8,6 +8,7 @@ pub mod interface;
 mod lexer;
 mod limits;
 mod outline;
+mod reach;
 mod reflect;
 pub mod rehearsal;
 mod report;
@@ -28,6 +29,7 @@ use include::Expander;
 use interface::Interface;
 pub use limits::{MAX_SOURCE_BYTES, STACK_BYTES};
 use outline::Outline;
+pub use reach::Reach;
 use reflect::Reflector;
 use source::Source;
 
@@ -48,8 +50,6 @@ pub struct Shader {
     pub interface: Interface,
     /// How many hooks and entry points the user's files define. A library file has none.
     pub hooks: usize,
-    /// Whether the user's code has a `discard`.
-    pub discards: bool,
     pub warnings: Vec<Diagnostic>,
     source: Source,
     /// Where the hook or entry point is declared.
@@ -119,11 +119,9 @@ impl Shader {
             None => Kind::Mesh,
         };
         let anchor = entry.or(hook).map_or(0, |function| function.start);
-        let discards = lexer::tokens(&source.text)
-            .any(|token| token.text == "discard" && !source.is_library(token.start));
         let hooks = defined.iter().filter(|defined| **defined).count() + usize::from(full_screen);
         drop(outline);
-        Ok(Self { kind, module, interface, hooks, discards, warnings, source, anchor })
+        Ok(Self { kind, module, interface, hooks, warnings, source, anchor })
     }
 
     /// An error that concerns the whole shader, such as one from the graphics driver.

@@ -1,0 +1,222 @@
+//! What one variant's `fragment` hook can do, once the branches that its overrides switch off are
+//! left out. The renderer skips the passes that nothing reaches.
+
+use std::collections::{HashMap, HashSet};
+
+use naga::{
+    BinaryOperator, Block, Expression, Function, Handle, Literal, Module, Statement, UnaryOperator,
+};
+
+use super::Shader;
+use super::interface::Home;
+
+/// A condition that cannot be decided counts both ways, so `false` is certain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reach {
+    /// Whether a `discard` of the user's own can run.
+    pub discards: bool,
+    pub reads_scene_depth: bool,
+}
+
+impl Shader {
+    /// `overrides` are the variant's values, in the order of the parameters.
+    ///
+    /// It recurses as deeply as the shader nests, so call it on a large stack.
+    pub fn reach(&self, overrides: &[f64]) -> Reach {
+        let names = self.interface.parameters.iter().filter(|each| each.home == Home::Override);
+        let mut walk = Walk {
+            shader: self,
+            module: &self.module,
+            values: names.map(|each| each.name.as_str()).zip(overrides.iter().copied()).collect(),
+            visited: HashSet::new(),
+            temporaries: HashMap::new(),
+            reach: Reach::default(),
+        };
+        let is_hook = |function: &Function| function.name.as_deref() == Some("fragment");
+        if let Some(hook) = self.module.functions.fetch_if(is_hook) {
+            walk.call(hook);
+        }
+        walk.reach
+    }
+}
+
+/// How many operators deep a condition is followed. It bounds the work on shared subexpressions.
+const MAX_DEPTH: u32 = 10;
+
+struct Walk<'a> {
+    shader: &'a Shader,
+    module: &'a Module,
+    values: Vec<(&'a str, f64)>,
+    visited: HashSet<Handle<Function>>,
+    /// naga turns `&&` and `||` into branches that store to a nameless variable. These are the
+    /// present function's, with the value that all their stores agree on.
+    temporaries: HashMap<Handle<naga::LocalVariable>, Option<f64>>,
+    reach: Reach,
+}
+
+impl Walk<'_> {
+    fn call(&mut self, handle: Handle<Function>) {
+        if !self.visited.insert(handle) {
+            return;
+        }
+        let function = &self.module.functions[handle];
+        self.reach.reads_scene_depth |= function.expressions.iter().any(|(_, expression)| {
+            matches!(expression, Expression::GlobalVariable(global)
+                if self.module.global_variables[*global].name.as_deref() == Some("ls_scene_depth"))
+        });
+        let callers = std::mem::take(&mut self.temporaries);
+        self.block(function, &function.body);
+        self.temporaries = callers;
+    }
+
+    /// Whether the block is sure to return.
+    fn block(&mut self, function: &Function, block: &Block) -> bool {
+        block.span_iter().any(|(statement, span)| match statement {
+            Statement::Return { .. } => true,
+            Statement::Block(inner) => self.block(function, inner),
+            Statement::If { condition, accept, reject } => {
+                match self.value(&function.expressions, *condition, MAX_DEPTH) {
+                    Some(0.0) => self.block(function, reject),
+                    Some(_) => self.block(function, accept),
+                    None => self.block(function, accept) & self.block(function, reject),
+                }
+            }
+            Statement::Switch { cases, .. } => {
+                cases.iter().for_each(|case| _ = self.block(function, &case.body));
+                false
+            }
+            Statement::Loop { body, continuing, .. } => {
+                self.block(function, body);
+                self.block(function, continuing);
+                false
+            }
+            Statement::Call { function, .. } => {
+                self.call(*function);
+                false
+            }
+            Statement::Store { pointer, value } => {
+                if let Expression::LocalVariable(local) = function.expressions[*pointer]
+                    && function.local_variables[local].name.is_none()
+                {
+                    let value = self.value(&function.expressions, *value, MAX_DEPTH);
+                    let known = self.temporaries.entry(local).or_insert(value);
+                    *known = known.filter(|_| *known == value);
+                }
+                false
+            }
+            Statement::Kill => {
+                // The default material's cut-out is the renderer's own switch.
+                let start = span.to_range().map(|range| range.start);
+                self.reach.discards |= !start.is_some_and(|at| self.shader.source.is_library(at));
+                false
+            }
+            _ => false,
+        })
+    }
+
+    /// A scalar that the variant fixes. Booleans are 0 and 1.
+    fn value(
+        &self,
+        arena: &naga::Arena<Expression>,
+        expression: Handle<Expression>,
+        depth: u32,
+    ) -> Option<f64> {
+        let depth = depth.checked_sub(1)?;
+        let global = |init| self.value(&self.module.global_expressions, init, depth);
+        match arena[expression] {
+            Expression::Literal(Literal::Bool(value)) => Some(value.into()),
+            Expression::Literal(Literal::U32(value)) => Some(value.into()),
+            Expression::Literal(Literal::I32(value)) => Some(value.into()),
+            Expression::Literal(Literal::F32(value)) => Some(value.into()),
+            Expression::Constant(constant) => global(self.module.constants[constant].init),
+            Expression::Load { pointer } => match arena[pointer] {
+                Expression::LocalVariable(local) => *self.temporaries.get(&local)?,
+                _ => None,
+            },
+            Expression::Override(handle) => {
+                let item = &self.module.overrides[handle];
+                let name = item.name.as_deref()?;
+                let is_float =
+                    self.module.types[item.ty].inner.scalar_kind() == Some(naga::ScalarKind::Float);
+                match self.values.iter().find(|(known, _)| *known == name) {
+                    Some((_, value)) if is_float => Some((*value as f32).into()),
+                    Some((_, value)) => Some(*value),
+                    None if name.starts_with(super::bindings::RESERVED_PREFIX) => None,
+                    None => global(item.init?),
+                }
+            }
+            Expression::Unary { op: UnaryOperator::LogicalNot, expr } => {
+                Some((self.value(arena, expr, depth)? == 0.0).into())
+            }
+            Expression::Binary { op, left, right } => {
+                let sides = [left, right].map(|side| self.value(arena, side, depth));
+                let holds = match op {
+                    BinaryOperator::LogicalAnd if sides.contains(&Some(0.0)) => false,
+                    BinaryOperator::LogicalOr if sides.contains(&Some(1.0)) => true,
+                    BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr => {
+                        sides[0]? * sides[1]? != 0.0
+                    }
+                    BinaryOperator::Equal => sides[0]? == sides[1]?,
+                    BinaryOperator::NotEqual => sides[0]? != sides[1]?,
+                    BinaryOperator::Less => sides[0]? < sides[1]?,
+                    BinaryOperator::LessEqual => sides[0]? <= sides[1]?,
+                    BinaryOperator::Greater => sides[0]? > sides[1]?,
+                    BinaryOperator::GreaterEqual => sides[0]? >= sides[1]?,
+                    _ => return None,
+                };
+                Some(holds.into())
+            }
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::compile;
+
+    /// Which of the variants `(a, n)` = (false, 0), (true, 0) and (true, 2) reach `ACT` in `body`.
+    #[track_caller]
+    fn check(body: &str, expected: [bool; 3]) {
+        for (act, is_discard) in [("discard;", true), ("_ = depth_gap(f);", false)] {
+            let source = format!(
+                "#include <depth.wgsl>\n#include <lighting.wgsl>\n\
+                 override a: bool = false;\noverride n: u32 = 0;\noverride not_a = !a;\n\
+                 fn helper(f: Fragment) {{ ACT }}\n\
+                 fn fragment(f: Fragment) -> vec4f {{ {body} return default_material(f); }}"
+            );
+            let shader = compile(&source.replace("ACT", act)).unwrap();
+            for (values, reaches) in [[0.0, 0.0], [1.0, 0.0], [1.0, 2.0]].iter().zip(expected) {
+                let reach = shader.reach(values);
+                assert_eq!(
+                    (reach.discards, reach.reads_scene_depth),
+                    (reaches && is_discard, reaches && !is_discard),
+                    "`{body}` with {values:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn what_an_override_switches_off_is_not_reached() {
+        check("", [false; 3]);
+        check("if a { ACT }", [false, true, true]);
+        check("if a {} else { helper(f); }", [true, false, false]);
+        check("if not_a { ACT }", [true, false, false]);
+        check("if a && n > 1 { ACT }", [false, false, true]);
+        check("if !a || n == 2 { ACT }", [true, false, true]);
+        check("if f.uv.x > 0.5 && a { ACT }", [false, true, true]);
+        check("if !a { return vec4f(); } ACT", [false, true, true]);
+        check("if a { if f.uv.x > 0.5 { ACT } }", [false, true, true]);
+    }
+
+    #[test]
+    fn what_cannot_be_decided_is_reached() {
+        check("if f.uv.x > 0.5 { return vec4f(); } ACT", [true; 3]);
+        check("if a || f.uv.x > 0.5 { ACT }", [true; 3]);
+        check("var on = a; on = f.front_facing; if on { ACT }", [true; 3]);
+        check("if ls_shadows { ACT }", [true; 3]);
+        check("switch f.piece { case 1u: { ACT } default: {} }", [true; 3]);
+        check("loop { if f.uv.x > 0.5 { break; } return vec4f(); } ACT", [true; 3]);
+    }
+}
