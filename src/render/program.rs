@@ -77,7 +77,12 @@ impl Program {
 
     /// The pipelines for a key, if they are compiled.
     pub fn ready(&self, key: &Key) -> Option<Built> {
-        self.slot(key).get().cloned()
+        // Asking adds no entry: the values that a dragged slider passes must not push others out.
+        let mut cache = self.cache.lock();
+        let (place, _, slot) = cache.get_full(key)?;
+        let (built, last) = (slot.get().cloned(), cache.len() - 1);
+        cache.move_index(place, last);
+        built
     }
 
     /// The pipelines for a key, compiled now if need be.
