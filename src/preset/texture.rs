@@ -80,7 +80,13 @@ impl Stop {
         }
         let stops = Self::sorted(stops);
         let texel = |x: u32| {
-            let color = Self::blend(&stops, (f64::from(x) + 0.5) / f64::from(GRADIENT_WIDTH));
+            // A lookup at 0 or 1 reads an end texel alone, and must give that stop's own colour.
+            let position = match x {
+                0 => 0.0,
+                _ if x == GRADIENT_WIDTH - 1 => 1.0,
+                _ => (f64::from(x) + 0.5) / f64::from(GRADIENT_WIDTH),
+            };
+            let color = Self::blend(&stops, position);
             color.map(|channel| f16::from_f64(channel).clamp(f16::MIN, f16::MAX))
         };
         Ok(Image {
