@@ -40,7 +40,19 @@ impl Filter {
     }
 
     pub fn run(&self, work: &mut Work, group: &wgpu::BindGroup, target: &wgpu::TextureView) {
+        self.mix(work, group, target, 1.0);
+    }
+
+    /// `share` is the blend constant, for a filter whose target blends by it.
+    pub fn mix(
+        &self,
+        work: &mut Work,
+        group: &wgpu::BindGroup,
+        target: &wgpu::TextureView,
+        share: f64,
+    ) {
         let mut pass = work.render_pass(&[Some(super::work::color(target, None, None))], None);
+        pass.set_blend_constant(wgpu::Color { r: share, g: share, b: share, a: share });
         pass.set_pipeline(&self.0);
         pass.set_bind_group(0, group, &[]);
         pass.draw(0..3, 0..1);

@@ -40,6 +40,14 @@ pub fn bloom_levels(gpu: &Gpu, size: [u32; 2]) -> Vec<wgpu::TextureView> {
         .collect()
 }
 
+/// The share of the glow that comes from a level and those smaller than it. It follows from the
+/// level's height, not its place in the chain, so that a larger picture gets the same glow.
+fn share_from(level: &wgpu::TextureView) -> f64 {
+    /// Levels finer than this add no glow of their own.
+    const FINEST: f64 = 270.0;
+    (f64::from(level.texture().height()) / FINEST).sqrt().min(1.0)
+}
+
 impl Post {
     pub fn new(gpu: &Gpu) -> Self {
         let module = gpu.module("post", &[SCREEN, include_str!("wgsl/post.wgsl")].concat());
@@ -48,8 +56,13 @@ impl Post {
             [Slot::Uniform, Slot::Sampler, Slot::Texture, Slot::Texture],
         );
         let filter = |entry, target| Filter::new(gpu, &module, &layout, entry, target);
+        let mix = wgpu::BlendComponent {
+            src_factor: wgpu::BlendFactor::Constant,
+            dst_factor: wgpu::BlendFactor::OneMinusConstant,
+            operation: wgpu::BlendOperation::Add,
+        };
         let blended = wgpu::ColorTargetState {
-            blend: Some(wgpu::BlendState::ALPHA_BLENDING),
+            blend: Some(wgpu::BlendState { color: mix, alpha: mix }),
             ..HDR_FORMAT.into()
         };
         Self {
@@ -104,8 +117,11 @@ impl Post {
         for pair in levels.windows(2) {
             self.shrink.run(work, &reading(&pair[0], &gpu.white), &pair[1]);
         }
-        for pair in levels.windows(2).rev() {
-            self.spread.run(work, &reading(&pair[1], &gpu.white), &pair[0]);
+        for (place, pair) in levels.windows(2).enumerate().rev() {
+            // The first level stands in for the finer ones that a small picture lacks.
+            let whole = if place == 0 { 1.0 } else { share_from(&pair[0]) };
+            let wider = share_from(&pair[1]) / whole;
+            self.spread.mix(work, &reading(&pair[1], &gpu.white), &pair[0], wider);
         }
         self.develop.run(work, &reading(hdr, levels.first().unwrap_or(&gpu.white)), output);
     }

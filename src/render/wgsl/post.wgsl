@@ -44,10 +44,10 @@ fn shrink(in: LsScreen) -> @location(0) vec4f {
     return vec4f(blurred(uv_of(in), 1.0), 1.0);
 }
 
-// Blended over the next larger level; the alpha is the share that the wider glow keeps.
+// Mixed into the next larger level.
 @fragment
 fn spread(in: LsScreen) -> @location(0) vec4f {
-    return vec4f(blurred(uv_of(in), 0.75), 0.7);
+    return vec4f(blurred(uv_of(in), 0.75), 1.0);
 }
 
 // The Khronos PBR Neutral curve: colours below 0.76 keep their hue and saturation.
