@@ -4,6 +4,7 @@ mod access;
 mod api;
 mod bounce;
 mod cli;
+mod compositing;
 mod corpus;
 mod errors;
 mod instances;
@@ -13,7 +14,10 @@ mod osc;
 mod saving;
 mod scenarios;
 mod support;
+mod textures;
 mod tuning;
 mod uniforms;
+mod variants;
+mod vfx;
 #[cfg(target_os = "linux")]
 mod window;

@@ -7,6 +7,7 @@ mod display;
 mod picture;
 mod probe;
 mod project;
+pub mod sheet;
 mod socket;
 
 use std::path::PathBuf;
