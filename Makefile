@@ -1,4 +1,4 @@
-.PHONY: run test lint models
+.PHONY: run test lint soak fuzz models
 
 # `make run ARGS="garden --no-ui"` passes arguments on.
 run:
@@ -12,7 +12,18 @@ test:
 lint:
 	scripts/need run
 	cargo fmt --check
-	cargo clippy --all-targets -- -D warnings
+	cargo clippy --all-targets --all-features -- -D warnings
+	cp Cargo.lock .fuzz/
+	cargo fmt --check --manifest-path .fuzz/Cargo.toml
+	cargo clippy --manifest-path .fuzz/Cargo.toml --target-dir target -- -D warnings
+
+soak:
+	scripts/need run
+	cargo bench --bench soak
+
+fuzz:
+	scripts/need run
+	scripts/fuzz
 
 # Rewrites the models of the built-in presets.
 models:

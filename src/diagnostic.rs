@@ -89,6 +89,15 @@ pub fn print(line: impl fmt::Display) {
     _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+/// Runs another crate's code on a user's input. A panic in there becomes an error's message.
+pub fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|panic| {
+        let text =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        format!("a library failed on it: {}", text.unwrap_or("it gave no reason"))
+    })
+}
+
 pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics.iter().any(Diagnostic::is_error)
 }
@@ -148,6 +157,14 @@ mod tests {
         let text = "first\n/* é❤ */ oops\n";
         let found = Diagnostic::at(Path::new("a.wgsl"), text, text.find("oops").unwrap(), "bad");
         assert_eq!(found.to_string(), "a.wgsl:2:10: error: bad\n2 | /* é❤ */ oops\n  |          ^");
+    }
+
+    #[test]
+    fn a_contained_panic_keeps_its_reason() {
+        assert_eq!(
+            contained(|| panic!("index {}", 9)),
+            Err::<(), _>("a library failed on it: index 9".into())
+        );
     }
 
     #[test]

@@ -9,6 +9,9 @@ mod command;
 mod diagnostic;
 mod engine;
 mod files;
+#[cfg(feature = "fuzz")]
+#[doc(hidden)]
+pub mod fuzz;
 mod load;
 mod osc;
 mod preset;

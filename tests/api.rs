@@ -182,6 +182,7 @@ fn bad_requests_are_named_and_change_nothing() {
         let (status, reply) = app.request("PUT", "/params/o.red", &[], &body);
         assert!(status == 400 && String::from_utf8(reply).unwrap().contains(expected));
     }
+    assert_eq!(app.refused("PUT", "/params/o.red", json!({ "value": vec![0; 2_000_001] })).0, 413);
     assert_eq!(everything(), before);
 }
 

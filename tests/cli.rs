@@ -118,3 +118,16 @@ fn a_presets_opening_runs_unless_it_starts_paused() {
     paused.seek(1.133);
     assert_eq!(paused.probe("o", 0).largest_offset(), 0.0);
 }
+
+#[test]
+fn it_tells_its_version_and_completes_its_flags() {
+    let project = Project::new();
+    assert_eq!(
+        project.finish(&["--version"]).1.trim(),
+        concat!("liveshade ", env!("CARGO_PKG_VERSION"))
+    );
+    assert!(project.finish(&["--help"]).1.contains("Examples:"));
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(project.finish(&["completions", shell]).1.contains("no-ui"));
+    }
+}

@@ -92,7 +92,7 @@ fn it_redraws_while_paused_and_outlives_resizing_minimising_rescaling_and_a_lost
         let color = if is_green { GREEN } else { RED };
         display.app.set("main.green", json!(u8::from(is_green)));
         display.wait_for(what, |shown| {
-            shown.at(0.02, 0.02) == color
+            shown.at(0.98, 0.02) == color
                 && shown.at(0.98, 0.5) == color
                 && shown.at(0.5, 0.99) != color
         })
@@ -123,7 +123,7 @@ fn a_slider_sets_its_parameter_and_an_error_lies_over_the_last_good_picture() {
     let display = Display::open(&project, &["a.wgsl", "--paused", "--size", "800x400"]);
     display.wait_for("the panels", |shown| shown.at(0.9, 0.5) == RED && shown.at(0.1, 0.7) != RED);
     // Only the slider lies in these rows of the panel.
-    let mut rows = (140..180).step_by(8).cycle();
+    let mut rows = (92..160).step_by(8).cycle();
     eventually("the slider", || {
         display.input(&format!(
             "mousemove 150 {} sleep 0.1 mousedown 1 sleep 0.1 mouseup 1",
@@ -133,8 +133,13 @@ fn a_slider_sets_its_parameter_and_an_error_lies_over_the_last_good_picture() {
     });
     assert_eq!(display.app.call("DELETE", "/impacts", json!({}))["cleared"], 0);
 
-    display.app.set("main.green", json!(1));
-    display.wait_for("a clear corner", |shown| shown.at(0.45, 0.1) == GREEN);
+    // The slider may still be on its way to being let go.
+    display.input("key Right");
+    eventually("the input to be over", || (display.app.get("/clock")["time"] != 0.0).then_some(()));
+    display.wait_for("a clear corner", |shown| {
+        display.app.set("main.green", json!(1));
+        shown.at(0.45, 0.1) == GREEN
+    });
     project.write("a.wgsl", TINTED.replace("0.5", "oops"));
     display.wait_for("the overlay", |shown| {
         shown.at(0.45, 0.1) != GREEN && shown.at(0.9, 0.7) == GREEN

@@ -5,6 +5,9 @@ use super::{MAX_IMAGE_SIDE, MAX_TRIANGLES};
 /// Worded to follow the path of the file that was asked for.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
+    /// A decoder panicked.
+    #[error("{0}")]
+    Library(String),
     #[error("{0}")]
     Read(String),
     #[error("the file is empty")]

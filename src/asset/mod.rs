@@ -59,8 +59,9 @@ pub fn is_model(path: &Path) -> bool {
 /// Loads a glTF, FBX or OBJ file with the buffers, materials and textures that it names.
 pub fn load_model(files: &dyn Files, path: &Path) -> Result<Model, Error> {
     let read = reader(path).ok_or(Error::UnknownModelFormat)?;
-    let source = read(files, path, &read_file(files, path)?)?;
-    assemble::assemble(source)
+    let bytes = read_file(files, path)?;
+    crate::diagnostic::contained(|| assemble::assemble(read(files, path, &bytes)?))
+        .map_err(Error::Library)?
 }
 
 fn read_file(files: &dyn Files, path: &Path) -> Result<crate::files::Bytes, Error> {

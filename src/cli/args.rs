@@ -37,6 +37,8 @@ pub enum Command {
     Run(RunArgs),
     /// Write an editable copy of a built-in preset, with all that it uses
     New(NewArgs),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
     /// Validate shaders, presets, models and scenarios, with no GPU
     Check(CheckArgs),
     /// Run scenarios: scripted tests of a preset

@@ -8,7 +8,7 @@ mod test;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::shader::rehearsal;
 use args::{Cli, Command};
@@ -36,6 +36,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => run::run(args),
         Command::Check(args) => crate::shader::on_large_stack(|| check::run(&args)),
         Command::Test(args) => test::run(&args),
+        Command::Completions { shell } => Ok(completions(shell)),
         Command::New(args) => crate::shader::on_large_stack(|| new::run(&args)),
     };
     match outcome {
@@ -46,6 +47,13 @@ pub fn main() -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> Verdict {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "liveshade", &mut script);
+    say(String::from_utf8_lossy(&script));
+    Verdict::Passed
 }
 
 /// Our own messages go to standard error; of the libraries', only errors do.

@@ -63,11 +63,7 @@ pub fn run(args: RunArgs) -> Result<Verdict> {
         match viewer::run(settings, &mut start) {
             Ended::NoWindow(why) => tracing::warn!("{why}; running headless"),
             Ended::Failed(error) => return Err(error),
-            Ended::Closed(engine) => {
-                engine.close();
-                runtime.shutdown_background();
-                return Ok(Verdict::Passed);
-            }
+            Ended::Closed(engine) => engine.close(),
         }
     }
     let instance = render::instance();
@@ -97,5 +93,4 @@ fn interruption() -> std::io::Result<impl Future<Output = ()> + use<>> {
 async fn close_on_signal(engine: Arc<Engine>, signal: impl Future<Output = ()>) {
     signal.await;
     engine.close();
-    std::process::exit(0);
 }

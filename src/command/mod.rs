@@ -5,6 +5,7 @@
 
 mod error;
 pub mod input;
+pub mod json;
 pub mod openapi;
 pub mod reply;
 
@@ -146,6 +147,8 @@ commands! {
     "texture.set" PUT "/textures/{name}" Waits fn texture_set(TextureSet) -> TextureEntry;
     /// Goes back to the preset's texture.
     "texture.reset" DELETE "/textures/{name}" Waits fn texture_reset(Named) -> TextureEntry;
+    /// The adapter, and how many objects are alive on it.
+    "gpu.get" GET "/gpu" Quick fn gpu_get(Nothing) -> Gpu;
     /// Ends the GPU device, as a driver reset would, and goes on with a new one.
     "gpu.reset" POST "/gpu/reset" Waits fn gpu_reset(Nothing) -> State;
 }

@@ -39,6 +39,8 @@ replies! {
         pub vertices: u32,
         /// Of one instance.
         pub triangles: u32,
+        /// Whether its shader covers the picture, with no mesh.
+        pub full_screen: bool,
         pub normals: Normals,
         pub clips: Vec<String>,
         /// The clip that plays.
@@ -226,6 +228,12 @@ replies! {
         /// Whether the shader reads it as sRGB colour.
         pub color: bool,
         pub doc: String,
+    }
+
+    pub struct Gpu {
+        pub adapter: String,
+        /// By kind: buffers, textures, pipelines and so on.
+        pub objects: IndexMap<&'static str, usize>,
     }
 
     pub struct Images {

@@ -265,6 +265,13 @@ impl Commands for Engine {
         self.set_texture(&input.name, None)
     }
 
+    fn gpu_get(&self, _: Nothing) -> Result<Gpu> {
+        Ok(Gpu {
+            adapter: self.state().adapter,
+            objects: crate::render::census(&self.instance).collect(),
+        })
+    }
+
     fn gpu_reset(&self, _: Nothing) -> Result<State> {
         let prepared = self.read(|live| live.prepared.clone());
         prepared.graphics.exclusively(|gpu| gpu.destroy());

@@ -78,6 +78,7 @@ impl Live {
                 instances: object.placements.len() as u32,
                 vertices: geometry.map_or(3, |geometry| geometry.vertex_count()),
                 triangles: geometry.map_or(1, |geometry| geometry.triangle_count()),
+                full_screen: geometry.is_none(),
                 normals: geometry.map(|geometry| geometry.normals).unwrap_or_default(),
                 animation: object.clip.and_then(|clip| clips.get(clip).cloned()),
                 clips,

@@ -39,6 +39,7 @@ use live::Live;
 use pacer::Pacer;
 
 pub const DEFAULT_FPS: f64 = 60.0;
+const CLOSING_PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
 
 #[derive(Clone)]
 pub struct Options {
@@ -177,12 +178,14 @@ impl Engine {
         self.change(|live| live.scene.mouse = mouse);
     }
 
-    /// Keeps the unsaved values. Call it before the process ends.
-    pub fn close(&self) {
-        // A build that is stuck must not keep the process alive; the journal is at most a moment old.
-        if let Some(builder) = self.builder.try_lock_for(std::time::Duration::from_secs(1)) {
-            builder.write_journal(self);
-        }
+    /// Keeps the unsaved values, and ends the process.
+    pub fn close(&self) -> ! {
+        // Work that is stuck must not keep the process alive; the journal is at most a moment old.
+        let builder = self.builder.try_lock_for(CLOSING_PATIENCE);
+        builder.iter().for_each(|builder| builder.write_journal(self));
+        // Drivers crash if the process's exit handlers run while they compile or draw.
+        self.read(|live| live.prepared.graphics.clone())
+            .when_idle(CLOSING_PATIENCE, || std::process::exit(0))
     }
 }
 

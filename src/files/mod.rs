@@ -58,11 +58,11 @@ pub fn describe(error: &io::Error) -> String {
 }
 
 /// Files held in memory, over the built-in ones.
-#[cfg(test)]
+#[cfg(any(test, feature = "fuzz"))]
 #[derive(Default)]
 pub struct Memory(std::collections::HashMap<std::path::PathBuf, Vec<u8>>);
 
-#[cfg(test)]
+#[cfg(any(test, feature = "fuzz"))]
 impl Memory {
     pub fn with(mut self, path: &str, contents: impl AsRef<[u8]>) -> Self {
         self.0.insert(path.into(), contents.as_ref().to_vec());
@@ -70,7 +70,7 @@ impl Memory {
     }
 }
 
-#[cfg(test)]
+#[cfg(any(test, feature = "fuzz"))]
 impl Files for Memory {
     fn read(&self, path: &Path) -> io::Result<Bytes> {
         match self.0.get(path) {

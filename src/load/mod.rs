@@ -30,6 +30,9 @@ use project::{Origin, Project};
 /// The name of the object that a lone file becomes.
 pub const LONE_OBJECT: &str = "main";
 
+/// Over all instances of one object. More would stall any GPU for seconds.
+const MAX_DRAWN_TRIANGLES: u64 = 250_000_000;
+
 /// A file, and an editor's text that stands for it.
 type ShaderKey = (PathBuf, Option<Arc<str>>);
 type Made<T> = Result<Arc<T>, Failure>;
@@ -213,6 +216,19 @@ impl Assembly<'_> {
         let mut objects: Vec<Object> = subjects.collect();
         let is_whole = objects.len() == preset.objects.len();
         self.place_followers(&preset, &mut objects);
+        for object in &mut objects {
+            let each =
+                object.geometry.as_ref().map_or(0, |geometry| u64::from(geometry.triangle_count()));
+            let count = object.placements.len() as u64;
+            if each * count > MAX_DRAWN_TRIANGLES {
+                let message = format!(
+                    "{count} instances of {each} triangles are {}; the limit is {MAX_DRAWN_TRIANGLES}",
+                    each * count
+                );
+                self.fault(&["objects", &object.name, "instances"], message);
+                object.placements = object.placements[..1].into();
+            }
+        }
         for (name, spec) in scenery::objects(&preset, Stage::bounds_of(&objects)) {
             objects.extend(self.object(name, &spec, Role::Scenery));
         }

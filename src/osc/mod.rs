@@ -3,6 +3,9 @@
 mod packet;
 mod route;
 
+#[cfg(feature = "fuzz")]
+pub use packet::messages;
+
 use std::io;
 use std::net::{Ipv4Addr, UdpSocket};
 use std::sync::Arc;

@@ -54,7 +54,7 @@ impl Instances {
         self.layout.unwrap_or(if self.list.is_empty() { Layout::Grid } else { Layout::List })
     }
 
-    fn count(&self) -> u32 {
+    pub fn count(&self) -> u32 {
         self.count.unwrap_or(self.list.len() as u32)
     }
 

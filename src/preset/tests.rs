@@ -29,6 +29,10 @@ fn mistakes_are_worded_and_placed() {
             "instances = { count = 2000000 }",
             "4:15: error: an object has 1 to 1000000 instances, not 2000000",
         ),
+        (
+            "instances = { count = 40000 }",
+            "4:1: error: 40000 instances of 8192 triangles are 327680000; the limit is 250000000",
+        ),
         ("animation = \"Run\"", "4:1: error: unknown clip `Run`; the model has none"),
         ("on_click = \"go\"", "4:1: error: unknown trigger `go`; there are none"),
         ("params.swel = 1", "4:8: warning: unknown parameter `swel`; did you mean `swell`?"),

@@ -35,6 +35,24 @@ pub fn instance() -> wgpu::Instance {
     wgpu::Instance::new(descriptor.with_env())
 }
 
+/// How many objects of each kind are alive.
+pub fn census(instance: &wgpu::Instance) -> impl Iterator<Item = (&'static str, usize)> {
+    let kinds = instance.generate_report().map(|report| {
+        let hub = report.hub;
+        [
+            ("buffers", hub.buffers),
+            ("textures", hub.textures),
+            ("texture_views", hub.texture_views),
+            ("samplers", hub.samplers),
+            ("bind_groups", hub.bind_groups),
+            ("shader_modules", hub.shader_modules),
+            ("render_pipelines", hub.render_pipelines),
+            ("compute_pipelines", hub.compute_pipelines),
+        ]
+    });
+    kinds.into_iter().flatten().map(|(kind, registry)| (kind, registry.num_kept_from_user))
+}
+
 impl Gpu {
     pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, Error> {
         let options = wgpu::RequestAdapterOptions {
@@ -118,10 +136,10 @@ impl Gpu {
             wgpu::ErrorFilter::Validation,
         ];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
-        let built = build();
+        let built = crate::diagnostic::contained(build);
         let errors: Vec<_> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-        errors.first().map_or(Ok(built), |error| Err(describe(error)))
+        errors.first().map_or(built, |error| Err(describe(error)))
     }
 
     pub(super) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {

@@ -26,7 +26,7 @@ use parking_lot::{FairMutex, FairMutexGuard};
 
 use crate::diagnostic::Diagnostic;
 pub use frame::{Drawn, Frame, Output};
-pub use gpu::{COLOR_FORMAT, Gpu, instance};
+pub use gpu::{COLOR_FORMAT, Gpu, census, instance};
 pub use prepared::{Prepared, Refusal};
 
 /// The longest side of a window or a capture, in pixels.
@@ -83,6 +83,16 @@ impl Graphics {
 
     fn lock(&self) -> Result<FairMutexGuard<'_, Shared>, Error> {
         Some(self.shared.lock()).filter(|_| !self.gpu.is_lost()).ok_or(Error::Lost)
+    }
+
+    /// Runs `action` once the GPU has nothing to do, or once patience runs out.
+    pub fn when_idle<T>(&self, patience: std::time::Duration, action: impl FnOnce() -> T) -> T {
+        let _turn = self.shared.try_lock_for(patience);
+        _ = self
+            .gpu
+            .device
+            .poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(patience) });
+        action()
     }
 
     /// Runs `action` while nothing else can submit work, as configuring a surface requires.

@@ -8,6 +8,8 @@ use super::work::Work;
 use super::{layouts, post};
 use crate::shader::bindings::Slot;
 
+/// One huge capture must not hold its gigabytes for the rest of the day.
+const MAX_KEPT_PIXELS: u32 = 20_000_000;
 const DEPTH_COPY_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R32Float;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,8 +40,10 @@ impl TargetCache {
             Some(place) => self.0.remove(place),
             None => Arc::new(gpu.checked(|| Targets::new(gpu, shape))?),
         };
-        self.0.insert(0, targets.clone());
-        self.0.truncate(2);
+        if shape.size[0] * shape.size[1] <= MAX_KEPT_PIXELS {
+            self.0.insert(0, targets.clone());
+            self.0.truncate(2);
+        }
         Ok(targets)
     }
 }

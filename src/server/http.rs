@@ -8,7 +8,7 @@ use axum::routing::{MethodFilter, get, on};
 use serde_json::{Map, Value, json};
 
 use super::{App, MAX_MESSAGE_BYTES};
-use crate::command::{Code, Error, Reply, Result, SPECS, Spec, openapi};
+use crate::command::{self, Code, Error, Reply, Result, SPECS, Spec, openapi};
 use crate::diagnostic;
 
 const PREFIX: &str = "/api/v1";
@@ -65,11 +65,9 @@ async fn input(request: Request) -> Result<Map<String, Value>> {
     }
     // The content type is not asked for, since `curl -d` does not say JSON.
     let body = axum::body::to_bytes(body, MAX_MESSAGE_BYTES).await.map_err(|_| too_large())?;
-    let mut input = match body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&body).trim_ascii() {
+    let mut input = match body.trim_ascii() {
         [] => Map::new(),
-        json => match serde_json::from_slice(json)
-            .map_err(|error| Error::invalid(format!("the body is not JSON: {error}")))?
-        {
+        text => match command::json::parse(text)? {
             Value::Object(fields) => fields,
             Value::Null => Map::new(),
             _ => {

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::command::{Code, Error};
+use crate::command::{self, Code, Error};
 
 const PARSE_ERROR: i32 = -32700;
 const INVALID_REQUEST: i32 = -32600;
@@ -28,7 +28,7 @@ pub struct Message {
 
 pub fn parse(bytes: &[u8]) -> Message {
     let only = |call| Message { calls: vec![call], is_batch: false };
-    match serde_json::from_slice(bytes) {
+    match command::json::parse(bytes) {
         Ok(Value::Array(items)) if (1..=MAX_BATCH).contains(&items.len()) => {
             Message { calls: items.into_iter().map(call).collect(), is_batch: true }
         }
@@ -38,11 +38,7 @@ pub fn parse(bytes: &[u8]) -> Message {
             &Error::invalid(format!("a batch has 1 to {MAX_BATCH} requests")),
         ))),
         Ok(request) => only(call(request)),
-        Err(error) => only(Err(failure(
-            &Value::Null,
-            PARSE_ERROR,
-            &Error::invalid(format!("the message is not JSON: {error}")),
-        ))),
+        Err(error) => only(Err(failure(&Value::Null, PARSE_ERROR, &error))),
     }
 }
 

@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{self, Diagnostic};
 use crate::files::Files;
 use include::Expander;
 use interface::Interface;
@@ -61,6 +61,17 @@ impl Shader {
     ///
     /// naga recurses deeply, so call this on a thread with [`STACK_BYTES`] of stack.
     pub fn compile(
+        files: &dyn Files,
+        include_folders: &[PathBuf],
+        path: &Path,
+        text: String,
+    ) -> Result<Self, Diagnostic> {
+        let compiled =
+            diagnostic::contained(|| Self::translate(files, include_folders, path, text));
+        compiled.unwrap_or_else(|why| Err(Diagnostic::about(path, why)))
+    }
+
+    fn translate(
         files: &dyn Files,
         include_folders: &[PathBuf],
         path: &Path,

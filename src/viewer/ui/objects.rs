@@ -31,7 +31,9 @@ impl Objects {
             let header = egui::CollapsingHeader::new(egui::RichText::new(name).strong())
                 .id_salt((&desk.state.preset, name));
             let section = header.default_open(place == 0 || objects.len() < 3).show(ui, |ui| {
-                settings(ui, desk, name, object);
+                if !object.full_screen {
+                    settings(ui, desk, name, object);
+                }
                 if object.instances > 1 && own.iter().any(|(.., param)| param.per_instance) {
                     choose_instance(ui, &mut self.instance, object.instances);
                 }

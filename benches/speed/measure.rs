@@ -1,0 +1,47 @@
+//! Statistics, and what Linux tells about a process.
+
+use std::time::Instant;
+
+pub fn milliseconds(since: Instant) -> f64 {
+    since.elapsed().as_secs_f64() * 1e3
+}
+
+/// By nearest rank.
+pub fn percentile(mut values: Vec<f64>, percent: usize) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() * percent).div_ceil(100) - 1]
+}
+
+pub fn median(values: Vec<f64>) -> f64 {
+    percentile(values, 50)
+}
+
+/// The medians of several measures, taken in turns so that drift falls on all alike.
+pub fn side_by_side<const N: usize>(
+    rounds: usize,
+    mut measure: impl FnMut(usize) -> Vec<f64>,
+) -> [f64; N] {
+    let mut samples = [const { Vec::new() }; N];
+    for side in (0..rounds).flat_map(|_| 0..N) {
+        samples[side].extend(measure(side));
+    }
+    samples.map(median)
+}
+
+/// `VmRSS` for now, or `VmHWM` for the peak.
+pub fn memory_mib(process: u32, field: &str) -> f64 {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
+    let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+    line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap() / 1024.0
+}
+
+/// The processor time of all of a process's living threads.
+pub fn cpu_seconds(process: u32) -> f64 {
+    let threads = std::fs::read_dir(format!("/proc/{process}/task")).unwrap().flatten();
+    let nanoseconds = |text: String| text.split(' ').next().unwrap().parse::<f64>().unwrap();
+    threads
+        .filter_map(|thread| std::fs::read_to_string(thread.path().join("schedstat")).ok())
+        .map(nanoseconds)
+        .sum::<f64>()
+        / 1e9
+}
