@@ -1,4 +1,4 @@
-.PHONY: run test lint soak fuzz models
+.PHONY: run test lint bench soak fuzz models
 
 # `make run ARGS="garden --no-ui"` passes arguments on.
 run:
@@ -16,6 +16,15 @@ lint:
 	cp Cargo.lock .fuzz/
 	cargo fmt --check --manifest-path .fuzz/Cargo.toml
 	cargo clippy --manifest-path .fuzz/Cargo.toml --target-dir target -- -D warnings
+
+WGSL_PLAYGROUND ?= $(CURDIR)/target/playground/bin/wgsl-playground
+
+bench: $(WGSL_PLAYGROUND)
+	scripts/need run test
+	WGSL_PLAYGROUND=$(WGSL_PLAYGROUND) cargo bench --bench speed -- $(ARGS)
+
+$(WGSL_PLAYGROUND):
+	cargo install wgsl-playground@0.1.8 --locked --root target/playground
 
 soak:
 	scripts/need run

@@ -96,7 +96,7 @@ fn a_hundred_impacts_add_up_and_are_stamped_with_the_clock() {
         );
     }
     app.seek(10.35);
-    let amount = |i| 0.1 * if i < 50 { -0.318 } else { 0.512 };
+    let amount = |i| 0.1 * if i < 50 { KEYS[2].1 } else { PEAK.1 };
     assert_offsets(&app.probe("o", 0), |rest| {
         (0..100).map(|i| offset(rest, point(i), Vec3::Z, amount(i), 1.0)).sum()
     });

@@ -98,6 +98,9 @@ fn a_heavy_ray_march_runs_whole_and_the_budget_can_be_moved() {
         start(&shaders(march)[0], &["--set", "main.limit=40", "--loop-budget", "1000"]);
     app.wait_for_diagnostic("the 1000 iterations");
     let (_project, app) =
+        start(&shaders(march)[0], &["--set", "main.limit=40", "--loop-budget", "0"]);
+    app.wait_for_color(GREEN);
+    let (_project, app) =
         start(&shaders(march)[0], &["--set", "main.limit=120", "--loop-budget", "100000"]);
     app.wait_for_color(GREEN);
 }

@@ -2,6 +2,10 @@
 
 use std::time::Instant;
 
+use serde_json::json;
+
+use crate::support::App;
+
 pub fn milliseconds(since: Instant) -> f64 {
     since.elapsed().as_secs_f64() * 1e3
 }
@@ -44,4 +48,19 @@ pub fn cpu_seconds(process: u32) -> f64 {
         .map(nanoseconds)
         .sum::<f64>()
         / 1e9
+}
+
+/// Runs a paused viewer for some frames, and gives one field of their timings.
+pub fn frame_times(app: &App, field: &str, count: usize) -> Vec<f64> {
+    let mut socket = app.socket();
+    socket.call("subscribe", json!({ "topics": ["timings"] }));
+    socket.call("clock.set", json!({ "paused": false }));
+    // The first may have been under way, or have had a compile in it.
+    let times = (0..=count)
+        .map(|_| socket.event("timings")[field].as_f64().unwrap())
+        .collect::<Vec<_>>()
+        .split_off(1);
+    let paused_at = socket.call("clock.set", json!({ "paused": true }))["time"].take();
+    while socket.event("timings")["time"] != paused_at {}
+    times
 }

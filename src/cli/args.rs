@@ -68,8 +68,8 @@ pub struct SceneArgs {
     /// Another folder for #include "..." to look in
     #[arg(long, value_name = "DIR")]
     pub include: Vec<PathBuf>,
-    /// How many loop iterations one vertex or pixel may take
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_BUDGET)))]
+    /// How many loop iterations one vertex or pixel may take; 0 turns the guard off
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_BUDGET)))]
     pub loop_budget: Option<u32>,
 }
 

@@ -35,6 +35,8 @@ const MAX_DRAWN_TRIANGLES: u64 = 250_000_000;
 
 /// A file, and an editor's text that stands for it.
 type ShaderKey = (PathBuf, Option<Arc<str>>);
+/// A model, its levels of subdivision, and its normals.
+type GeometryKey = (Same<Model>, u32, Normals);
 type Made<T> = Result<Arc<T>, Failure>;
 
 /// Loads stages, and keeps their parts for the next load.
@@ -48,7 +50,7 @@ pub struct Loader {
     hashes: Memo<PathBuf, u64>,
     shaders: Memo<ShaderKey, Made<Shader>>,
     models: Memo<PathBuf, Result<Option<Arc<Model>>, Failure>>,
-    geometries: Memo<(Same<Model>, u32, Normals), Result<Arc<Geometry>, String>>,
+    geometries: Memo<GeometryKey, Result<Arc<Geometry>, String>>,
     images: Memo<(PathBuf, bool), Made<Image>>,
     patterns: Memo<String, Result<Arc<Image>, String>>,
 }

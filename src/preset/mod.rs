@@ -29,7 +29,7 @@ pub const VERSION: u32 = 1;
 #[serde(default, deny_unknown_fields)]
 pub struct Preset {
     pub version: Option<u32>,
-    /// How many loop iterations one vertex or pixel may take.
+    /// How many loop iterations one vertex or pixel may take. 0 turns the guard off.
     pub loop_budget: Option<u32>,
     pub camera: Camera,
     pub background: Background,

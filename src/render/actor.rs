@@ -288,5 +288,5 @@ impl Actor {
 }
 
 pub fn loop_budget(stage: &Stage) -> u32 {
-    stage.preset.loop_budget.unwrap_or(guard::DEFAULT_BUDGET).clamp(1, guard::MAX_BUDGET)
+    stage.preset.loop_budget.unwrap_or(guard::DEFAULT_BUDGET).min(guard::MAX_BUDGET)
 }

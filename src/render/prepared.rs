@@ -37,17 +37,20 @@ impl Prepared {
     /// Builds a stage's resources, and the pipelines of the variant that each object starts with.
     pub fn next(&self, stage: &Stage, overrides: &[Vec<f64>]) -> Result<Self, Refusal> {
         let gpu = &self.graphics.gpu;
+        let wants_guard = super::actor::loop_budget(stage) > 0;
         let mut next = Self::empty(self.graphics.clone());
         for (index, object) in stage.objects.iter().enumerate() {
             let known = || next.actors.iter().chain(&self.actors);
-            let program =
-                match known().find(|actor| Arc::ptr_eq(&actor.program.shader, &object.shader)) {
-                    Some(actor) => actor.program.clone(),
-                    None => Arc::new(
-                        Program::new(gpu, &object.shader)
-                            .map_err(|error| Refusal::Shader(index, error))?,
-                    ),
-                };
+            let suits = |program: &Program| {
+                Arc::ptr_eq(&program.shader, &object.shader) && program.wants_guard == wants_guard
+            };
+            let program = match known().find(|actor| suits(&actor.program)) {
+                Some(actor) => actor.program.clone(),
+                None => Arc::new(
+                    Program::new(gpu, &object.shader, wants_guard)
+                        .map_err(|error| Refusal::Shader(index, error))?,
+                ),
+            };
             let body = |geometry| -> Result<_, String> {
                 // A body holds one object's impacts and pose, so it is never shared within a stage.
                 let same_place = self.actors.get(index).and_then(|actor| actor.body.clone());

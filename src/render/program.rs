@@ -23,6 +23,8 @@ pub struct Program {
     pub module: wgpu::ShaderModule,
     pub own_layout: wgpu::BindGroupLayout,
     pub layout: wgpu::PipelineLayout,
+    pub wants_guard: bool,
+    /// Whether it has loops to guard, and can.
     pub guarded: bool,
     /// Oldest use first. Two threads that want one key share its compile.
     cache: Mutex<IndexMap<Key, Arc<OnceLock<Built>>>>,
@@ -30,10 +32,9 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn new(gpu: &Gpu, shader: &Arc<Shader>) -> Result<Self, Diagnostic> {
+    pub fn new(gpu: &Gpu, shader: &Arc<Shader>, wants_guard: bool) -> Result<Self, Diagnostic> {
         // The guard reports from the vertex stage too, which needs this feature.
-        let guarded_module = gpu
-            .has(wgpu::Features::VERTEX_WRITABLE_STORAGE)
+        let guarded_module = (wants_guard && gpu.has(wgpu::Features::VERTEX_WRITABLE_STORAGE))
             .then(|| guard::guarded(shader))
             .flatten();
         let guarded = guarded_module.is_some();
@@ -57,6 +58,7 @@ impl Program {
                     .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
                 layout: layouts::pipeline(&gpu.device, &groups),
                 own_layout,
+                wants_guard,
                 guarded,
                 cache: Mutex::default(),
                 variants_compiled: AtomicU32::new(0),

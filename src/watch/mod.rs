@@ -109,21 +109,26 @@ impl Watcher {
 
 impl State {
     fn arm(&mut self, path: &Path) {
-        let route = route::to(path);
-        let mut is_watched = false;
-        for folder in route.iter().filter_map(|entry| entry.parent()) {
-            // A folder far above may be closed to us; only the last must be watched.
-            is_watched = self.folders.contains(folder)
-                || self.native.as_mut().is_some_and(|native| {
-                    native.watch(folder, RecursiveMode::NonRecursive).is_ok()
-                });
-            if is_watched {
-                self.folders.insert(folder.to_owned());
+        let (mut route, mut is_watched) = (Vec::new(), false);
+        // An entry that came or went before its folder was watched sent no event, so look again.
+        while let Some(found) = Some(route::to(path)).filter(|found| *found != route) {
+            route = found;
+            for folder in route.iter().filter_map(|entry| entry.parent()) {
+                // A folder far above may be closed to us; only the last must be watched.
+                is_watched = self.watch(folder);
             }
         }
         let file = self.files.entry(path.to_owned()).or_default();
         file.route = route;
         file.stamp = (!is_watched).then(|| Stamp::of(path));
+    }
+
+    fn watch(&mut self, folder: &Path) -> bool {
+        let start = |native: &mut RecommendedWatcher| {
+            native.watch(folder, RecursiveMode::NonRecursive).is_ok()
+        };
+        self.folders.contains(folder)
+            || self.native.as_mut().is_some_and(start) && self.folders.insert(folder.to_owned())
     }
 
     fn unwatch(&mut self, doomed: impl Fn(&Path) -> bool) {

@@ -1,6 +1,5 @@
-use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
@@ -11,43 +10,20 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{App, Picture, Project, eventually};
+use super::{App, Picture, Project, Xvfb, eventually};
 
-/// An X server of our own, with the viewer as its only window. There is no window manager.
+/// The viewer as the only window of an X server.
 pub struct Display {
     pub app: App,
     x: RustConnection,
     window: u32,
-    name: String,
-    _server: Server,
-}
-
-struct Server(Child);
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        // Asked politely, it removes its socket.
-        _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
-        _ = self.0.wait();
-    }
+    server: Xvfb,
 }
 
 impl Display {
     pub fn open(project: &Project, args: &[&str]) -> Self {
-        let flags =
-            ["-displayfd", "1", "-screen", "0", "1400x1000x24", "-nolisten", "tcp", "-noreset"];
-        let mut server = Server(
-            Command::new("Xvfb")
-                .args(flags)
-                .stdout(Stdio::piped())
-                .stderr(Stdio::null())
-                .spawn()
-                .expect("Xvfb is missing"),
-        );
-        let mut number = String::new();
-        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
-        let name = format!(":{}", number.trim());
-        let (x, _) = x11rb::connect(Some(&name)).unwrap();
+        let server = Xvfb::start();
+        let (x, _) = x11rb::connect(Some(&server.name)).unwrap();
         let root = x.setup().roots[0].root;
         x.change_property8(
             PropMode::REPLACE,
@@ -60,7 +36,7 @@ impl Display {
         .check()
         .unwrap();
 
-        let app = App::start(project.command(args).env("DISPLAY", &name));
+        let app = App::start(project.command(args).env("DISPLAY", &server.name));
         assert!(!app.log().contains("running headless"), "{}", app.log());
         let is_large = |window: &u32| {
             x.get_geometry(*window).unwrap().reply().is_ok_and(|geometry| geometry.width > 1)
@@ -72,7 +48,7 @@ impl Display {
             .unwrap()
             .check()
             .unwrap();
-        Self { app, x, window, name, _server: server }
+        Self { app, x, window, server }
     }
 
     /// What the X server shows in the window.
@@ -102,7 +78,7 @@ impl Display {
         assert!(
             Command::new("xdotool")
                 .args(words.split(' '))
-                .env("DISPLAY", &self.name)
+                .env("DISPLAY", &self.server.name)
                 .status()
                 .expect("xdotool is missing")
                 .success()

@@ -9,6 +9,8 @@ mod probe;
 mod project;
 pub mod sheet;
 mod socket;
+#[cfg(target_os = "linux")]
+mod xvfb;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -20,6 +22,8 @@ pub use display::Display;
 pub use picture::Picture;
 pub use probe::Probe;
 pub use project::Project;
+#[cfg(target_os = "linux")]
+pub use xvfb::Xvfb;
 
 /// How long to wait for what must happen. Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);

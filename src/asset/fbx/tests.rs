@@ -117,7 +117,8 @@ fn an_fbx_arrives_y_up_in_metres_with_its_take() {
     assert_eq!(base_pixels(&model), PAINT);
 
     let rig = model.rig.unwrap();
-    assert_eq!((rig.clips[0].name.as_str(), rig.clips[0].duration), ("Slide", 2.0));
+    // It ends elsewhere than it began, so its last frame has its own 1/24 s.
+    assert_eq!((rig.clips[0].name.as_str(), rig.clips[0].duration), ("Slide", 2.0 + 1.0 / 24.0));
     assert_near(rig.positions(&rig.pose(Some(0), 0.5))[third], [2.5, 1.25, -1.0]);
 }
 

@@ -1,0 +1,53 @@
+//! Each figure of docs/performance.md, as a ratio of two things measured in turns.
+//!
+//! `make bench ARGS="edit load"` runs only the named groups. It needs Linux and an idle machine.
+
+mod edit;
+mod load;
+mod measure;
+mod scale;
+#[path = "../../tests/support/mod.rs"]
+#[allow(dead_code, unused_imports)]
+mod support;
+
+const GROUPS: &[(&str, fn())] = &[("edit", edit::run), ("load", load::run), ("scale", scale::run)];
+
+/// What a ratio should be at most.
+#[derive(Clone, Copy)]
+enum Target {
+    AtMost(f64),
+    /// A comparison that is only reported.
+    None,
+}
+
+/// Prints one row of a Markdown table.
+fn report(measure: &str, ours: f64, against: &str, theirs: f64, unit: &str, target: Target) {
+    let ratio = ours / theirs;
+    let verdict = match target {
+        Target::AtMost(most) => {
+            format!("{most}x, {}", if ratio <= most { "met" } else { "**missed**" })
+        }
+        Target::None => String::new(),
+    };
+    let digits = |number: f64| {
+        format!("{number:.*}", (2.0 - number.abs().max(1e-3).log10().floor()).max(0.0) as usize)
+    };
+    println!(
+        "| {measure} | {} {unit} | {against} | {} {unit} | {}x | {verdict} |",
+        digits(ours),
+        digits(theirs),
+        digits(ratio)
+    );
+}
+
+fn main() {
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    println!("| Measure | | Against | | Ratio | Target |\n|---|--:|---|--:|--:|---|");
+    for (_, run) in GROUPS
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|each| each == name))
+    {
+        run();
+    }
+}
