@@ -1,4 +1,4 @@
-.PHONY: run test lint bench soak fuzz models
+.PHONY: run test test-install lint bench soak fuzz models
 
 # `make run ARGS="garden --no-ui"` passes arguments on.
 run:
@@ -8,6 +8,10 @@ run:
 test:
 	scripts/need run test
 	cargo test
+
+test-install:
+	scripts/need run install
+	scripts/check-install
 
 lint:
 	scripts/need run

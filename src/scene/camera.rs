@@ -46,7 +46,7 @@ impl Camera {
             _ if is_thin(size.z) => Vec3::Z,
             _ if is_thin(size.y) => Vec3::new(0.0, 1.0, 0.9),
             _ if size.z > 2.0 * size.x => Vec3::new(-1.0, 0.35, 0.6),
-            _ => Vec3::new(-0.45, 0.35, 1.0),
+            _ => Vec3::new(0.45, 0.35, 1.0),
         };
         let direction = direction.normalize();
         let to_view = view::look_at_mat4(direction, Vec3::ZERO, Vec3::Y);
