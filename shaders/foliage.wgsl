@@ -37,7 +37,8 @@ fn lean(in: Vertex, axis: vec3f, angle: f32) -> Vertex {
     return v;
 }
 
-fn vertex(in: Vertex) -> Vertex {
+/// The vertex as its plant opens and rocks.
+fn sprouted(in: Vertex) -> Vertex {
     let open = openness(in.instance, in.order);
     var v = in;
     v.position = mix(in.pose, in.position, open);
@@ -48,4 +49,8 @@ fn vertex(in: Vertex) -> Vertex {
     let chance = TAU * random(in.instance * 64u + in.piece);
     let swing = sin(frame.time * params.rock_speed + 7.0 * chance);
     return lean(v, vec3f(cos(chance), 0.0, sin(chance)), unrest * swing * params.rock_angle);
+}
+
+fn vertex(in: Vertex) -> Vertex {
+    return sprouted(in);
 }

@@ -22,7 +22,7 @@ fn root(plant: u32) -> vec3f {
 
 /// Every move of a plant. Leaves, flowers, fruit and bees all call it, and so stay together.
 fn planted(in: Vertex) -> Vertex {
-    let v = foliage_vertex(in);
+    let v = sprouted(in);
     let sway = plot[in.instance].sway[in.piece].xz;
     if all(sway == vec2f(0.0)) {
         return v;
