@@ -3,7 +3,7 @@
 use glam::Vec3;
 use serde_json::json;
 
-use crate::support::{Display, Project, eventually, fill, repo};
+use crate::support::{Display, Probe, Project, eventually, fill, repo};
 
 const RED: [u8; 3] = [255, 0, 0];
 const GREEN: [u8; 3] = [0, 255, 0];
@@ -17,6 +17,17 @@ fn bouncing(flags: &[&str]) -> (Project, Display) {
         .with("p.toml", preset);
     let display = Display::open(&project, &[&["p.toml", "--paused"], flags].concat());
     (project, display)
+}
+
+/// Where the vertex that moved most rests.
+fn peak(probe: &Probe) -> Vec3 {
+    *probe
+        .rest
+        .iter()
+        .zip(probe.offsets())
+        .max_by(|a, b| a.1.length().total_cmp(&b.1.length()))
+        .unwrap()
+        .0
 }
 
 fn camera(display: &Display, field: &str) -> Vec3 {
@@ -38,12 +49,7 @@ fn a_save_changes_the_pixels_and_a_click_makes_an_impact() {
         Some(app.probe("o", 0)).filter(|probe| probe.largest_offset() > 0.1)
     });
     // The picture spans 8 m, so that pixel is a metre right of the middle and a metre above.
-    let (peak, _) = probe
-        .rest
-        .iter()
-        .zip(probe.offsets())
-        .max_by(|a, b| a.1.z.abs().total_cmp(&b.1.z.abs()))
-        .unwrap();
+    let peak = peak(&probe);
     assert!(peak.distance(Vec3::new(1.0, 1.0, 0.0)) < 0.1, "{peak}");
     display.wait_for("the dent", |shown| shown.difference(&still) > 0.05);
 
@@ -166,4 +172,54 @@ fn a_dropped_model_or_shader_is_shown_and_then_watched() {
     display.wait_for("the dropped shader", |shown| shown.at(0.1, 0.1) == RED);
     project.write("../elsewhere/b.wgsl", fill("0.0, 1.0, 0.0"));
     display.wait_for("its next save", |shown| shown.at(0.1, 0.1) == GREEN);
+}
+
+#[test]
+fn beside_the_panels_the_picture_is_centred_and_clicks_land_under_the_pointer() {
+    let (_project, display) = bouncing(&["--size", "900x434"]);
+    let shown = display.wait_for("the quad", |shown| shown.at(0.67, 0.45)[0] > 100).0;
+    let is_quad = |x: u32, y: u32| shown[(x, y)][0] > 100;
+    let (columns, rows): (Vec<u32>, Vec<u32>) = (
+        (320..900).filter(|x| is_quad(*x, 200)).collect(),
+        (0..390).filter(|y| is_quad(600, *y)).collect(),
+    );
+    assert!(
+        (columns[0] + columns[columns.len() - 1]).abs_diff(300 + 900) < 6
+            && columns.len().abs_diff(rows.len()) < 2
+    );
+
+    // The quad is 6 m wide, so a sixth of it from its corner is (2, 2).
+    let step = columns.len() / 6;
+    display.input(&format!("mousemove {} {} sleep 0.2 click 1", columns[5 * step], rows[step]));
+    let probe = eventually("the impact", || {
+        display.app.seek(display.app.get("/clock")["time"].as_f64().unwrap() + 0.133);
+        Some(display.app.probe("o", 0)).filter(|probe| probe.largest_offset() > 0.1)
+    });
+    assert!(peak(&probe).distance(Vec3::new(2.0, 2.0, 0.0)) < 0.1, "{}", peak(&probe));
+}
+
+#[test]
+fn a_gradient_is_edited_by_clicking_and_dragging_its_bar() {
+    let shader = "var ramp: texture_2d<f32>; @fragment fn main() -> @location(0) vec4f { return textureLoad(ramp, vec2(0), 0); }";
+    let preset = "[objects.o]\nshader = 'a.wgsl'\ntextures.ramp.gradient = [{ at = 0, color = [0, 1, 0] }, { at = 1, color = [0, 1, 0] }]";
+    let project = Project::new().with("a.wgsl", shader).with("p.toml", preset);
+    let display = Display::open(&project, &["p.toml", "--paused", "--size", "800x400"]);
+    let (row, bar) = eventually("the bar", || {
+        let shown = display.screenshot().0;
+        let is_bar = |x: u32, y: u32| shown[(x, y)].0 == [0, 255, 0, 255];
+        let row = (0..350).find(|y| is_bar(150, *y))? + 8;
+        Some((row, (0..298).filter(|x| is_bar(*x, row)).collect::<Vec<_>>()))
+            .filter(|(_, bar)| bar.len() < 290)
+    });
+    let wait_for_stop = |at: f64| {
+        eventually("the stop", || {
+            let stops = display.app.get("/textures")["o.ramp"]["gradient"].take();
+            ((stops.get(2)?["at"].as_f64()? - at).abs() < 0.02).then_some(())
+        });
+    };
+    let [middle, quarter] = [2, 4].map(|share| bar[bar.len() / share]);
+    display.input(&format!("mousemove {middle} {row} sleep 0.2 click 1"));
+    wait_for_stop(0.5);
+    display.input(&format!("mousedown 1 sleep 0.3 mousemove {quarter} {row}"));
+    wait_for_stop(0.25);
 }

@@ -17,6 +17,8 @@ use crate::vocabulary::Blend;
 #[derive(Clone, Copy)]
 pub enum Output<'a> {
     Window(&'a wgpu::TextureView),
+    /// Part of a window, with its top left corner at this pixel.
+    Inset(&'a wgpu::Texture, [u32; 2]),
     /// Drawn and timed, but seen by nobody.
     Offscreen,
     /// Read back. Unlike the others, it waits for the variants that the snapshot asks for.
@@ -62,7 +64,7 @@ impl Prepared {
             .map_err(Error::Refused)?;
         let destination = match output {
             Output::Window(view) => view,
-            Output::Offscreen | Output::Capture => targets.offscreen(gpu),
+            Output::Inset(..) | Output::Offscreen | Output::Capture => targets.offscreen(gpu),
         };
         let (views, mut work) = (&shared.views, Work::new(gpu, shared.timer.as_ref()));
         views.upload(gpu, snapshot, size, None);
@@ -122,8 +124,12 @@ impl Prepared {
         if let Some(post) = post {
             post.run(&mut work, &preset.post, resolved, &targets.bloom, destination);
         }
-        if let Output::Capture = output {
-            work.read_texture(destination.texture());
+        match output {
+            Output::Capture => work.read_texture(destination.texture()),
+            Output::Inset(window, corner) => {
+                work.copy_texture(destination.texture(), window, corner)
+            }
+            Output::Window(_) | Output::Offscreen => {}
         }
         let submitted = work.submit(snapshot, &cast);
         drawn.cpu_ms = started.elapsed().as_secs_f64() * 1e3;
@@ -150,7 +156,7 @@ impl Prepared {
             };
             let (pipelines, fault) = match output {
                 Output::Capture => (Some(actor.pipelines(gpu, &key).map_err(Error::shader)?), None),
-                Output::Window(_) | Output::Offscreen => {
+                Output::Window(_) | Output::Inset(..) | Output::Offscreen => {
                     actor.pipelines_without_waiting(&self.graphics, key)
                 }
             };

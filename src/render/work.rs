@@ -98,6 +98,19 @@ impl<'a> Work<'a> {
         }
     }
 
+    pub fn copy_texture(
+        &mut self,
+        source: &wgpu::Texture,
+        target: &wgpu::Texture,
+        [x, y]: [u32; 2],
+    ) {
+        let target = wgpu::TexelCopyTextureInfo {
+            origin: wgpu::Origin3d { x, y, z: 0 },
+            ..target.as_image_copy()
+        };
+        self.encoder.copy_texture_to_texture(source.as_image_copy(), target, source.size());
+    }
+
     fn readback(&mut self, size: u64) -> wgpu::Buffer {
         let buffer = self.gpu.buffer(
             "readback",

@@ -20,7 +20,7 @@ use crate::command::input::{ClockSet, ClockStep, Nothing};
 use crate::engine::Engine;
 use crate::render::{self, Gpu, Output};
 use pointer::Pointer;
-use screen::Screen;
+use screen::{Area, Screen};
 use ui::Ui;
 use worker::Worker;
 
@@ -72,6 +72,8 @@ struct Viewer {
     engine: Arc<Engine>,
     window: Arc<Window>,
     screen: Screen,
+    /// As of the latest frame.
+    area: Area,
     ui: Option<Ui>,
     worker: Worker,
     pointer: Pointer,
@@ -106,6 +108,7 @@ impl App<'_> {
             screen: Screen::new(instance, window.clone(), surface, self.settings.vsync),
             ui: self.settings.panels.then(|| Ui::new(&window)),
             worker: Worker::start(engine.clone()),
+            area: Area::of(window.inner_size().into(), None, None),
             pointer: Pointer::default(),
             modifiers: ModifiersState::empty(),
             is_hidden: false,
@@ -180,7 +183,7 @@ impl Viewer {
                 &event,
                 is_for_panels,
                 self.modifiers,
-                self.window.inner_size(),
+                self.area,
                 &self.engine,
                 &self.worker,
             ),
@@ -231,13 +234,16 @@ impl Viewer {
         let graphics = &moment.prepared.graphics;
         let texture =
             (!self.is_hidden).then(|| self.screen.acquire(graphics, moment.size)).flatten();
-        // With nowhere to show it the frame is still drawn, so that timings and faults go on.
-        let view = texture.as_ref().map(|texture| texture.texture.create_view(&Default::default()));
-        let frame = moment.prepared.draw(
-            &moment.snapshot,
-            moment.size,
-            view.as_ref().map_or(Output::Offscreen, Output::Window),
-        );
+        let target = texture.as_ref().map(|texture| &texture.texture);
+        let view = target.map(|target| target.create_view(&Default::default()));
+        self.area = Area::of(moment.size, self.ui.as_ref().and_then(Ui::free_area), target);
+        let output = match target.zip(view.as_ref()) {
+            Some((_, view)) if self.area.size == moment.size => Output::Window(view),
+            Some((target, _)) => Output::Inset(target, self.area.corner),
+            // With nowhere to show it the frame is still drawn, so that timings and faults go on.
+            None => Output::Offscreen,
+        };
+        let frame = moment.prepared.draw(&moment.snapshot, self.area.size, output);
         if let (Some(ui), Some(panels)) = (&mut self.ui, panels) {
             ui.paint(&self.window, graphics, panels, view.as_ref().filter(|_| frame.is_ok()));
         }

@@ -1,10 +1,10 @@
 //! The mouse over the picture: drag to orbit or pan, scroll to zoom, click to hit.
 
-use glam::Vec2;
-use winit::dpi::PhysicalSize;
+use glam::{UVec2, Vec2};
 use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::ModifiersState;
 
+use super::screen::Area;
 use super::worker::Worker;
 use crate::command::Commands;
 use crate::command::input::{CameraMove, Pick};
@@ -19,7 +19,7 @@ const PIXELS_PER_NOTCH: f64 = 50.0;
 
 #[derive(Default)]
 pub struct Pointer {
-    /// Pixels from the top left.
+    /// Pixels from the picture's top left.
     position: Vec2,
     press: Option<Press>,
 }
@@ -36,16 +36,17 @@ impl Pointer {
         event: &WindowEvent,
         is_for_panels: bool,
         modifiers: ModifiersState,
-        size: PhysicalSize<u32>,
+        area: Area,
         engine: &Engine,
         worker: &Worker,
     ) {
-        let size = Vec2::new(size.width as f32, size.height as f32).max(Vec2::ONE);
+        let size = UVec2::from(area.size).as_vec2().max(Vec2::ONE);
         let numbers = |pair: Vec2| Some(pair.to_array().map(|number| Number(number.into())));
         let move_camera = |movement| worker.report(engine.camera_move(movement));
         match *event {
             WindowEvent::CursorMoved { position, .. } => {
-                let now = Vec2::new(position.x as f32, position.y as f32);
+                let now = Vec2::new(position.x as f32, position.y as f32)
+                    - UVec2::from(area.corner).as_vec2();
                 let moved = (now - std::mem::replace(&mut self.position, now)) / size.y
                     * Vec2::new(-1.0, 1.0);
                 engine.point((now / size * 2.0 - 1.0) * Vec2::new(1.0, -1.0));
@@ -72,6 +73,7 @@ impl Pointer {
                 {
                     let pick = Pick {
                         screen: numbers((press.start / size).clamp(Vec2::ZERO, Vec2::ONE)),
+                        aspect: Some(Number((size.x / size.y).into())),
                         ..Default::default()
                     };
                     worker.run(move |engine| Ok(engine.scene_click(pick)?.warning));

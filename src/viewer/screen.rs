@@ -7,6 +7,28 @@ use winit::window::Window;
 
 use crate::render::{COLOR_FORMAT, Graphics};
 
+/// Where the picture is in the window, in pixels.
+#[derive(Clone, Copy)]
+pub struct Area {
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+}
+
+impl Area {
+    /// The room that the panels leave, if the picture can be copied there; else the whole window.
+    pub fn of(window: [u32; 2], free: Option<egui::Rect>, texture: Option<&wgpu::Texture>) -> Self {
+        let can_copy =
+            texture.is_some_and(|texture| texture.usage().contains(wgpu::TextureUsages::COPY_DST));
+        let Some(free) = free.filter(|_| can_copy) else {
+            return Self { corner: [0; 2], size: window };
+        };
+        let corner = [0, 1].map(|axis| (free.min[axis] as u32).min(window[axis] - 1));
+        let end =
+            [0, 1].map(|axis| (free.max[axis].ceil() as u32).clamp(corner[axis] + 1, window[axis]));
+        Self { corner, size: [0, 1].map(|axis| end[axis] - corner[axis]) }
+    }
+}
+
 pub struct Screen {
     instance: wgpu::Instance,
     window: Arc<Window>,
@@ -49,7 +71,8 @@ impl Screen {
             }
             let surface = self.surface.as_ref()?;
             if self.configured.as_ref().is_none_or(|(_, configured)| *configured != size) {
-                let configuration = self.configuration(size);
+                let usable = surface.get_capabilities(&graphics.gpu.adapter).usages;
+                let configuration = self.configuration(size, usable);
                 graphics
                     .exclusively(|gpu| {
                         gpu.checked(|| surface.configure(&gpu.device, &configuration))
@@ -70,9 +93,14 @@ impl Screen {
         None
     }
 
-    fn configuration(&self, [width, height]: [u32; 2]) -> wgpu::SurfaceConfiguration {
+    fn configuration(
+        &self,
+        [width, height]: [u32; 2],
+        usable: wgpu::TextureUsages,
+    ) -> wgpu::SurfaceConfiguration {
         wgpu::SurfaceConfiguration {
-            usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT
+                | (usable & wgpu::TextureUsages::COPY_DST),
             format: COLOR_FORMAT,
             color_space: Default::default(),
             width,

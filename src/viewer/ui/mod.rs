@@ -1,4 +1,4 @@
-//! The panels over the picture. They keep no scene state: each frame reads it by command.
+//! The panels beside the picture. They keep no scene state: each frame reads it by command.
 
 mod gradient;
 mod objects;
@@ -44,6 +44,8 @@ struct Panels {
     triggers: triggers::Triggers,
     objects: objects::Objects,
     transport: transport::Transport,
+    /// The pixels that the panels leave for the picture.
+    free: Option<egui::Rect>,
 }
 
 /// What every panel is given.
@@ -76,6 +78,10 @@ impl Ui {
     /// When an animation of the panels needs its next frame.
     pub fn repaint_at(&self) -> Option<Instant> {
         self.repaint_at
+    }
+
+    pub fn free_area(&self) -> Option<egui::Rect> {
+        self.panels.free
     }
 
     pub fn toggle(&mut self) {
@@ -126,7 +132,7 @@ fn input_state(window: &Window) -> egui_winit::State {
     let context = egui::Context::default();
     context.set_theme(egui::Theme::Dark);
     context.all_styles_mut(|style| {
-        style.visuals.panel_fill = BACKDROP;
+        style.visuals.panel_fill = BACKDROP.to_opaque();
         style.visuals.selection.bg_fill = ACCENT.gamma_multiply(0.55);
         style.visuals.selection.stroke.color = Color32::WHITE;
         style.visuals.slider_trailing_fill = true;
@@ -166,6 +172,7 @@ impl Panels {
                 egui::Panel::left("controls").default_size(300.0).show(ui, side).inner?;
             }
         }
+        self.free = Some(ui.available_rect_before_wrap() * ui.pixels_per_point());
         overlay::show(ui, desk);
         Ok(())
     }

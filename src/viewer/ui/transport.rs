@@ -12,7 +12,7 @@ use crate::vocabulary::Number;
 const PAGE: f64 = 10.0;
 const GRAPH_FRAMES: usize = 120;
 /// The room that the speed, the graph and its figures take.
-const GRAPH_ROOM: f32 = 400.0;
+const GRAPH_ROOM: f32 = 420.0;
 
 #[derive(Default)]
 pub struct Transport {
@@ -96,6 +96,6 @@ fn graph(ui: &mut egui::Ui, frames: &[Timing]) {
         last.triangles
     ));
     let gpu = last.gpu_ms.map_or("-".into(), |gpu| format!("{gpu:.1}"));
-    let figures = format!("{:5.1} ms gpu {gpu:>5} {:2} draws", last.frame_ms, last.draw_calls);
+    let figures = format!("{:5.1} ms, GPU {gpu:>5}, {} draws", last.frame_ms, last.draw_calls);
     ui.label(egui::RichText::new(figures).monospace().size(11.0));
 }
