@@ -1,4 +1,4 @@
-.PHONY: run test test-install lint bench soak fuzz models
+.PHONY: run test test-install lint bench soak fuzz models gallery
 
 # `make run ARGS="garden --no-ui"` passes arguments on.
 run:
@@ -6,7 +6,7 @@ run:
 	cargo run --release -- $(ARGS)
 
 test:
-	scripts/need run test
+	scripts/need run test outputs
 	cargo test
 
 test-install:
@@ -42,3 +42,9 @@ fuzz:
 models:
 	scripts/need run
 	cargo run --example models -- presets/models
+
+# Rewrites the animation at the top of the README.
+gallery:
+	scripts/need run
+	cargo run -- render --scenario docs/images/gallery.toml --size 480x270 --fps 12.5 --lossy 20 \
+		--out docs/images/gallery.gif

@@ -9,6 +9,7 @@ mod command;
 mod diagnostic;
 mod engine;
 mod files;
+mod film;
 #[cfg(feature = "fuzz")]
 #[doc(hidden)]
 pub mod fuzz;

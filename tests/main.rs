@@ -14,6 +14,7 @@ mod models;
 mod modifiers;
 mod osc;
 mod rats;
+mod render;
 mod saving;
 mod scenarios;
 mod support;

@@ -19,6 +19,7 @@ Examples:
   liveshade wave.wgsl --mesh fox.glb        a shader on your own model
   liveshade new my-effect --from rats       an editable copy of a built-in preset
   liveshade check shaders/*.wgsl --json     diagnostics for an editor, with no GPU
+  liveshade render rats --out rats.gif      a recording; see also `bake` and `export`
   curl -X PUT localhost:7878/api/v1/params/wall.wobble -d '{\"value\": 2}'";
 
 /// Live-code WGSL shader animation on your own models, and drive it over HTTP and WebSocket.
@@ -43,6 +44,8 @@ pub enum Command {
     Check(CheckArgs),
     /// Run scenarios: scripted tests of a preset
     Test(TestArgs),
+    /// Write a still, numbered frames, a GIF, an APNG or a video
+    Render(super::render::RenderArgs),
 }
 
 /// What to show, for every subcommand that draws.
@@ -182,7 +185,7 @@ fn fps(text: &str) -> Result<f64, String> {
     fps.ok_or_else(|| "expected 0, or 0.01 to 10000".into())
 }
 
-fn assignment(text: &str) -> Result<(String, Value), String> {
+pub fn assignment(text: &str) -> Result<(String, Value), String> {
     let (name, json) = text.split_once('=').ok_or("expected NAME=JSON")?;
     match serde_json::from_str(json) {
         Ok(value) => Ok((name.to_owned(), value)),

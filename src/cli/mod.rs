@@ -3,7 +3,10 @@
 mod args;
 mod check;
 mod new;
+mod render;
 mod run;
+mod signal;
+mod take;
 mod test;
 
 use std::process::ExitCode;
@@ -37,6 +40,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => crate::shader::on_large_stack(|| check::run(&args)),
         Command::Test(args) => test::run(&args),
         Command::Completions { shell } => Ok(completions(shell)),
+        Command::Render(args) => take::judge(render::run(&args)),
         Command::New(args) => crate::shader::on_large_stack(|| new::run(&args)),
     };
     match outcome {

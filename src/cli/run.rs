@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 
 use super::args::RunArgs;
+use super::signal::interruption;
 use super::{Verdict, say};
 use crate::command::Commands;
 use crate::command::input::{Nothing, PresetRestore};
@@ -69,25 +70,6 @@ pub fn run(args: RunArgs) -> Result<Verdict> {
     let instance = render::instance();
     let gpu = Gpu::new(&instance, None)?;
     start(instance, gpu, headless_size)?.run_headless()
-}
-
-/// Ctrl-C, or a request to terminate. The handlers are in place when this returns.
-#[cfg(unix)]
-fn interruption() -> std::io::Result<impl Future<Output = ()> + use<>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) =
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-fn interruption() -> std::io::Result<impl Future<Output = ()> + use<>> {
-    Ok(async { _ = tokio::signal::ctrl_c().await })
 }
 
 async fn close_on_signal(engine: Arc<Engine>, signal: impl Future<Output = ()>) {

@@ -180,12 +180,17 @@ impl Engine {
 
     /// Keeps the unsaved values, and ends the process.
     pub fn close(&self) -> ! {
+        self.close_with(0)
+    }
+
+    /// As `close`, with this exit status.
+    pub fn close_with(&self, status: i32) -> ! {
         // Work that is stuck must not keep the process alive; the journal is at most a moment old.
         let builder = self.builder.try_lock_for(CLOSING_PATIENCE);
         builder.iter().for_each(|builder| builder.write_journal(self));
         // Drivers crash if the process's exit handlers run while they compile or draw.
         self.read(|live| live.prepared.graphics.clone())
-            .when_idle(CLOSING_PATIENCE, || std::process::exit(0))
+            .when_idle(CLOSING_PATIENCE, || crate::files::write::abandon_and_exit(status))
     }
 }
 

@@ -1,10 +1,12 @@
 //! Scenarios: a preset, commands to send to it, and what must come of them.
 //!
-//! This file reads one. [`play`] runs it, and [`junit`] reports on it.
+//! This file reads one. [`play`] runs it, [`junit`] reports on it, and [`script`] times
+//! its calls for a render or a bake.
 
 mod expect;
 pub mod junit;
 pub mod play;
+pub mod script;
 mod snapshot;
 
 use std::fmt::Display;

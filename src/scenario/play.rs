@@ -27,7 +27,7 @@ pub struct Played {
     pub updated: Vec<PathBuf>,
 }
 
-struct Player<'a> {
+pub(super) struct Player<'a> {
     engine: &'a Engine,
     fps: f64,
     update: bool,
@@ -46,14 +46,7 @@ pub fn play(scenario: &Scenario, engine: &Engine, update: bool) -> Played {
         let failures = vec![scenario.document.diagnostic(&Fault::at(["preset"], why))];
         return Played { failures, ..Played::default() };
     }
-    let mut player = Player {
-        engine,
-        fps: scenario.fps,
-        update,
-        queues: [engine.events.timings(), engine.events.others()],
-        heard: BTreeMap::new(),
-        updated: Vec::new(),
-    };
+    let mut player = Player::new(engine, scenario.fps, update);
     let mut failures = Vec::new();
     for (index, step) in scenario.steps.iter().enumerate() {
         let outcome = player.step(step);
@@ -68,8 +61,13 @@ pub fn play(scenario: &Scenario, engine: &Engine, update: bool) -> Played {
     Played { failures, updated: player.updated }
 }
 
-impl Player<'_> {
-    fn step(&mut self, step: &Step) -> Result<Vec<Fault>, Fault> {
+impl<'a> Player<'a> {
+    pub fn new(engine: &'a Engine, fps: f64, update: bool) -> Self {
+        let queues = [engine.events.timings(), engine.events.others()];
+        Self { engine, fps, update, queues, heard: BTreeMap::new(), updated: Vec::new() }
+    }
+
+    pub fn step(&mut self, step: &Step) -> Result<Vec<Fault>, Fault> {
         match &step.action {
             Action::Call { spec, with, error } => {
                 let reply = self.call(spec, with, error.as_deref())?;
@@ -155,7 +153,7 @@ impl Player<'_> {
         Ok(())
     }
 
-    fn listen(&mut self) {
+    pub fn listen(&mut self) {
         for queue in &mut self.queues {
             loop {
                 match queue.try_recv() {

@@ -1,6 +1,7 @@
 //! The native window. It draws the engine's frames, and turns input into commands.
 
 mod pointer;
+mod recorder;
 mod screen;
 mod ui;
 mod worker;
@@ -20,6 +21,7 @@ use crate::command::input::{ClockSet, ClockStep, Nothing};
 use crate::engine::Engine;
 use crate::render::{self, Gpu, Output};
 use pointer::Pointer;
+use recorder::Recorder;
 use screen::{Area, Screen};
 use ui::Ui;
 use worker::Worker;
@@ -76,6 +78,7 @@ struct Viewer {
     area: Area,
     ui: Option<Ui>,
     worker: Worker,
+    recorder: Recorder,
     pointer: Pointer,
     modifiers: ModifiersState,
     is_hidden: bool,
@@ -104,11 +107,13 @@ impl App<'_> {
             .map_err(Ended::Failed)?;
         let proxy = self.proxy.clone();
         engine.pacer.set_waker(move || _ = proxy.send_event(()));
+        let worker = Worker::start(engine.clone());
         Ok(Viewer {
             screen: Screen::new(instance, window.clone(), surface, self.settings.vsync),
             ui: self.settings.panels.then(|| Ui::new(&window)),
-            worker: Worker::start(engine.clone()),
             area: Area::of(window.inner_size().into(), None, None),
+            recorder: Recorder::new(engine.clone(), &worker),
+            worker,
             pointer: Pointer::default(),
             modifiers: ModifiersState::empty(),
             is_hidden: false,
@@ -209,6 +214,14 @@ impl Viewer {
                 .clock_set(ClockSet { time: Some(Default::default()), ..Default::default() })
                 .map(drop),
             Key::Character("f") => engine.camera_reset(Nothing {}).map(drop),
+            Key::Character("p") => {
+                recorder::screenshot(&self.worker);
+                Ok(())
+            }
+            Key::Character("r") => {
+                self.recorder.toggle();
+                Ok(())
+            }
             Key::Character("h") => {
                 self.ui.iter_mut().for_each(Ui::toggle);
                 Ok(())
@@ -229,7 +242,7 @@ impl Viewer {
             .ui
             .as_mut()
             .filter(|_| !self.is_hidden)
-            .map(|ui| ui.run(&self.window, engine, &self.worker));
+            .map(|ui| ui.run(&self.window, engine, &self.worker, &self.recorder));
         let moment = engine.begin_frame();
         let graphics = &moment.prepared.graphics;
         let texture =

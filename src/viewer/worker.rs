@@ -19,23 +19,27 @@ pub struct Notice {
     pub since: Instant,
 }
 
+/// The latest notice. Any thread may post one.
+#[derive(Clone, Default)]
+pub struct Board(Arc<Mutex<Option<Notice>>>);
+
 pub struct Worker {
     jobs: mpsc::Sender<(Option<String>, Job)>,
-    notice: Arc<Mutex<Option<Notice>>>,
+    notice: Board,
 }
 
 impl Worker {
     pub fn start(engine: Arc<Engine>) -> Self {
         let (jobs, queue) = mpsc::channel::<(Option<String>, Job)>();
-        let notice = Arc::default();
-        let board = Arc::clone(&notice);
+        let notice = Board::default();
+        let board = notice.clone();
         std::thread::spawn(move || {
             while let Ok(first) = queue.recv() {
                 let mut waiting =
                     std::iter::once(first).chain(queue.try_iter()).collect::<Vec<_>>().into_iter();
                 while let Some((key, job)) = waiting.next() {
                     if key.is_none() || !waiting.as_slice().iter().any(|(later, _)| *later == key) {
-                        post(&board, job(&engine));
+                        board.post(job(&engine));
                         engine.pacer.invalidate();
                     }
                 }
@@ -68,20 +72,26 @@ impl Worker {
 
     /// Shows why a quick command was refused, if it was.
     pub fn report<T>(&self, outcome: Result<T>) {
-        post(&self.notice, outcome.map(|_| None));
+        self.notice.post(outcome.map(|_| None));
     }
 
     pub fn notice(&self) -> Option<Notice> {
-        self.notice.lock().clone()
+        self.notice.0.lock().clone()
+    }
+
+    pub fn board(&self) -> Board {
+        self.notice.clone()
     }
 }
 
-fn post(board: &Mutex<Option<Notice>>, outcome: Result<Option<String>>) {
-    let (text, is_error) = match outcome {
-        Ok(None) => return,
-        Ok(Some(text)) => (text, false),
-        Err(error) => (error.message, true),
-    };
-    tracing::info!("{text}");
-    *board.lock() = Some(Notice { text, is_error, since: Instant::now() });
+impl Board {
+    pub fn post(&self, outcome: Result<Option<String>>) {
+        let (text, is_error) = match outcome {
+            Ok(None) => return,
+            Ok(Some(text)) => (text, false),
+            Err(error) => (error.message, true),
+        };
+        tracing::info!("{text}");
+        *self.0.lock() = Some(Notice { text, is_error, since: Instant::now() });
+    }
 }

@@ -1,5 +1,6 @@
 //! The panels beside the picture. They keep no scene state: each frame reads it by command.
 
+mod capture;
 mod gradient;
 mod objects;
 mod overlay;
@@ -17,6 +18,7 @@ use egui::{Color32, FullOutput};
 use winit::event::WindowEvent;
 use winit::window::Window;
 
+use super::recorder::Recorder;
 use super::worker::Worker;
 use crate::command::input::Nothing;
 use crate::command::reply::State;
@@ -52,6 +54,7 @@ struct Panels {
 struct Desk<'a> {
     engine: &'a Engine,
     worker: &'a Worker,
+    recorder: &'a Recorder,
     state: State,
 }
 
@@ -93,11 +96,17 @@ impl Ui {
         self.panels.objects.chosen.clone()
     }
 
-    pub fn run(&mut self, window: &Window, engine: &Engine, worker: &Worker) -> FullOutput {
+    pub fn run(
+        &mut self,
+        window: &Window,
+        engine: &Engine,
+        worker: &Worker,
+        recorder: &Recorder,
+    ) -> FullOutput {
         let input = self.input.take_egui_input(window);
         let mut output = self.input.egui_ctx().run_ui(input, |ui| {
             let shown = engine.state_get(Nothing {}).and_then(|state| {
-                self.panels.show(ui, &Desk { engine, worker, state }, self.is_shown)
+                self.panels.show(ui, &Desk { engine, worker, recorder, state }, self.is_shown)
             });
             worker.report(shown);
         });
@@ -157,6 +166,7 @@ impl Panels {
                 .resizable(false)
                 .show(ui, |ui| self.transport.show(ui, desk))
                 .inner?;
+            capture::show(ui, desk);
             // In a small window the picture comes first.
             if ui.available_width() > 560.0 {
                 let side = |ui: &mut egui::Ui| {

@@ -12,7 +12,7 @@ pub struct Presets {
 
 impl Presets {
     pub fn show(&mut self, ui: &mut egui::Ui, desk: &Desk) -> Result<()> {
-        let Desk { engine, worker, state } = desk;
+        let Desk { engine, worker, state, .. } = desk;
         ui.horizontal(|ui| {
             // The folder is read only while the list is open.
             let names =
