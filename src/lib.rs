@@ -4,6 +4,7 @@
 //! and the shader library; [`main`] is the only Rust one. `docs/architecture.md` maps the code.
 
 mod asset;
+mod bake;
 mod cli;
 mod command;
 mod diagnostic;

@@ -2,6 +2,7 @@
 
 mod access;
 mod api;
+mod bake;
 mod bounce;
 mod cli;
 mod compositing;

@@ -6,6 +6,7 @@ use glam::{Mat4, Quat, Vec3};
 use image::{ImageFormat, RgbImage};
 use serde_json::{Value, json};
 
+use crate::container::{Buffer, INDICES, VERTICES};
 use crate::mesh::{Mesh, Vertex};
 
 /// A model with one material.
@@ -50,62 +51,6 @@ pub struct Frame {
     pub rotations: Vec<Quat>,
 }
 
-const BYTE: u32 = 5121;
-const SHORT: u32 = 5123;
-const FLOAT: u32 = 5126;
-const VERTICES: Option<u32> = Some(34962);
-const INDICES: Option<u32> = Some(34963);
-
-#[derive(Default)]
-struct Buffer {
-    bytes: Vec<u8>,
-    views: Vec<Value>,
-    accessors: Vec<Value>,
-}
-
-impl Buffer {
-    fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
-        let mut view =
-            json!({ "buffer": 0, "byteOffset": self.bytes.len(), "byteLength": bytes.len() });
-        if let Some(target) = target {
-            view["target"] = target.into();
-        }
-        self.bytes.extend(bytes);
-        self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
-        self.views.push(view);
-        self.views.len() - 1
-    }
-
-    fn accessor<T: bytemuck::Pod, const N: usize>(
-        &mut self,
-        items: &[[T; N]],
-        component: u32,
-        target: Option<u32>,
-    ) -> usize {
-        let view = self.view(bytemuck::cast_slice(items.as_flattened()), target);
-        let kind = *["SCALAR", "VEC2", "VEC3", "VEC4"].get(N - 1).unwrap_or(&"MAT4");
-        self.accessors.push(json!({
-            "bufferView": view, "componentType": component, "count": items.len(), "type": kind,
-        }));
-        self.accessors.len() - 1
-    }
-
-    fn floats<const N: usize>(
-        &mut self,
-        items: impl Iterator<Item = [f32; N]>,
-        target: Option<u32>,
-    ) -> usize {
-        let items: Vec<_> = items.collect();
-        let index = self.accessor(&items, FLOAT, target);
-        let bound = |pick: fn(f32, f32) -> f32| -> Value {
-            (0..N).filter_map(|axis| items.iter().map(|item| item[axis]).reduce(pick)).collect()
-        };
-        self.accessors[index]["min"] = bound(f32::min);
-        self.accessors[index]["max"] = bound(f32::max);
-        index
-    }
-}
-
 impl Model {
     pub fn of(name: &'static str, mesh: Mesh) -> Self {
         Self { pieces: vec![Piece { name, origin: Vec3::ZERO, mesh }], ..Self::default() }
@@ -131,16 +76,7 @@ impl Model {
                 self.clips.iter().map(|clip| self.clip(clip, &mut buffer)).collect();
         }
         root["nodes"] = nodes.into();
-        root["accessors"] = buffer.accessors.into();
-        root["bufferViews"] = buffer.views.into();
-        root["buffers"] = json!([{ "byteLength": buffer.bytes.len() }]);
-
-        let mut text = serde_json::to_vec(&root)?;
-        text.resize(text.len().next_multiple_of(4), b' ');
-        let word = |number: usize| (number as u32).to_le_bytes();
-        let header = [*b"glTF", word(2), word(28 + text.len() + buffer.bytes.len())];
-        let chunk = |kind: &[u8], body: &[u8]| [&word(body.len()), kind, body].concat();
-        Ok([header.concat(), chunk(b"JSON", &text), chunk(b"BIN\0", &buffer.bytes)].concat())
+        buffer.into_glb(root)
     }
 
     fn mesh(&self, piece: &Piece, buffer: &mut Buffer) -> Value {
@@ -153,22 +89,20 @@ impl Model {
             attributes["TEXCOORD_0"] = buffer.floats(each().map(|v| v.uv.into()), VERTICES).into();
         } else {
             let short = |v: &Vertex| v.color.extend(1.0).to_array().map(|c| (c * 65535.0) as u16);
-            let colors = buffer.accessor(&each().map(short).collect::<Vec<_>>(), SHORT, VERTICES);
-            buffer.accessors[colors]["normalized"] = true.into();
-            attributes["COLOR_0"] = colors.into();
+            attributes["COLOR_0"] = buffer.colors(each().map(short)).into();
         }
         if !self.joints.is_empty() {
             let weights = |v: &Vertex| [1.0 - v.blend, v.blend, 0.0, 0.0];
             // A joint with no weight must be written as 0.
             let joint = |v: &Vertex, i: usize| if weights(v)[i] > 0.0 { v.joints[i] } else { 0 };
             let joints: Vec<_> = each().map(|v| [joint(v, 0), joint(v, 1), 0, 0]).collect();
-            attributes["JOINTS_0"] = buffer.accessor(&joints, BYTE, VERTICES).into();
+            attributes["JOINTS_0"] = buffer.accessor(&joints, VERTICES).into();
             attributes["WEIGHTS_0"] = buffer.floats(each().map(weights), VERTICES).into();
         }
         let corners = piece.mesh.triangles.as_flattened().iter();
         let short =
             |corner: &usize| [u16::try_from(*corner).expect("too many vertices in a piece")];
-        let indices = buffer.accessor(&corners.map(short).collect::<Vec<_>>(), SHORT, INDICES);
+        let indices = buffer.accessor(&corners.map(short).collect::<Vec<_>>(), INDICES);
         let mut mesh = json!({
             "name": piece.name,
             "primitives": [{ "attributes": attributes, "indices": indices, "material": 0 }],

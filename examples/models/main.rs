@@ -1,5 +1,7 @@
 //! Writes the built-in presets' models as ordinary GLB files: `make models`.
 
+#[path = "../../src/bake/glb.rs"]
+mod container;
 mod fish;
 mod garden;
 mod glb;

@@ -14,7 +14,7 @@ pub struct Clip {
     pub duration: f32,
     /// Whether the very end of a lap still shows the last pose, and not the first again.
     pub(super) holds_end: bool,
-    pub(super) tracks: Vec<Track>,
+    pub tracks: Vec<Track>,
 }
 
 /// What a track drives: part of a node's transform, or a run of morph weights.

@@ -25,6 +25,7 @@ mod weld;
 
 use std::path::Path;
 
+pub use self::clip::{Clip, Interpolation, Target, Track, unit_rotation};
 pub use self::error::Error;
 pub use self::image::{
     Filter, Image, MAX_IMAGE_SIDE, Pixels, Sampling, Wrap, is_image, load_image,
@@ -34,6 +35,7 @@ pub use self::noise::{NOISES, noise};
 pub use self::rig::{Pose, Rig};
 pub use self::shapes::{SHAPES, shape};
 pub use self::subdivide::subdivide;
+pub use self::surface::tangent_across;
 pub use self::weld::{Neighbours, neighbours, weld_normals};
 use crate::files::{Files, paths};
 

@@ -25,7 +25,7 @@ pub struct Rig {
     pub delta_starts: Vec<u32>,
     pub deltas: Vec<Delta>,
     pub clips: Vec<Clip>,
-    pub(super) skeleton: Skeleton,
+    pub skeleton: Skeleton,
 }
 
 #[repr(C)]
@@ -57,7 +57,7 @@ pub struct Pose {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Skeleton {
+pub struct Skeleton {
     pub nodes: Vec<Node>,
     /// Every node's index, parents before their children.
     pub order: Vec<usize>,
@@ -67,15 +67,17 @@ pub(super) struct Skeleton {
     pub pieces: Vec<usize>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Node {
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// Empty when the file gives none.
+    pub name: String,
     pub parent: Option<usize>,
     pub rest: Transform,
 }
 
 /// A node's transform in its parent's space.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Transform {
+pub struct Transform {
     pub translation: Vec3,
     pub rotation: Quat,
     pub scale: Vec3,
@@ -84,7 +86,7 @@ pub(super) struct Transform {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Joint {
+pub struct Joint {
     pub node: usize,
     /// From bind space to the node's space.
     pub offset: Mat4,
@@ -141,15 +143,15 @@ impl Rig {
             .collect()
     }
 
-    pub(super) fn influences_of(&self, vertex: usize) -> &[Influence] {
+    pub fn influences_of(&self, vertex: usize) -> &[Influence] {
         &self.influences[span(&self.influence_starts, vertex)]
     }
 
-    pub(super) fn deltas_of(&self, vertex: usize) -> &[Delta] {
+    pub fn deltas_of(&self, vertex: usize) -> &[Delta] {
         &self.deltas[span(&self.delta_starts, vertex)]
     }
 
-    pub(super) fn matrix(&self, vertex: usize, pose: &Pose) -> Mat4 {
+    pub fn matrix(&self, vertex: usize, pose: &Pose) -> Mat4 {
         self.influences_of(vertex).iter().fold(Mat4::ZERO, |sum, influence| {
             sum + pose.joints[influence.joint as usize] * influence.weight
         })

@@ -46,6 +46,8 @@ pub enum Command {
     Test(TestArgs),
     /// Write a still, numbered frames, a GIF, an APNG or a video
     Render(super::render::RenderArgs),
+    /// Write an effect as data that a game engine plays
+    Bake(super::bake::BakeArgs),
 }
 
 /// What to show, for every subcommand that draws.

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod args;
+mod bake;
 mod check;
 mod new;
 mod render;
@@ -41,6 +42,7 @@ pub fn main() -> ExitCode {
         Command::Test(args) => test::run(&args),
         Command::Completions { shell } => Ok(completions(shell)),
         Command::Render(args) => take::judge(render::run(&args)),
+        Command::Bake(args) => take::judge(bake::run(&args)),
         Command::New(args) => crate::shader::on_large_stack(|| new::run(&args)),
     };
     match outcome {

@@ -234,6 +234,7 @@ impl<'a> Reader<'a> {
 fn node(node: &ufbx::Node) -> Node {
     let ufbx::Transform { translation, rotation, scale } = node.local_transform;
     Node {
+        name: node.element.name.to_string(),
         parent: node.parent.as_deref().map(index),
         rest: Transform::new(
             vector(translation),

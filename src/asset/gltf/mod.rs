@@ -94,8 +94,15 @@ fn nodes(root: &json::Root) -> Result<Vec<Node>, Error> {
             node.scale.map_or(Vec3::ONE, Vec3::from),
         ),
     };
-    let mut nodes: Vec<Node> =
-        root.nodes.iter().map(|node| Node { parent: None, rest: rest(node) }).collect();
+    let mut nodes: Vec<Node> = root
+        .nodes
+        .iter()
+        .map(|node| Node {
+            name: node.name.clone().unwrap_or_default(),
+            parent: None,
+            rest: rest(node),
+        })
+        .collect();
     for (parent, node) in root.nodes.iter().enumerate() {
         for &child in &node.children {
             pick(&nodes, child, "node")?;
@@ -208,6 +215,7 @@ impl Reader {
             (open("TRANSLATION", 3)?, open("ROTATION", 4)?, open("SCALE", 3)?);
         let first = self.source.nodes.len();
         self.source.nodes.extend((0..count).map(|i| Node {
+            name: String::new(),
             parent: Some(index),
             rest: Transform::new(
                 moves.as_ref().map_or(Vec3::ZERO, |it| it.get::<3>(i).into()),
