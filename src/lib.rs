@@ -9,6 +9,7 @@ mod cli;
 mod command;
 mod diagnostic;
 mod engine;
+mod export;
 mod files;
 mod film;
 #[cfg(feature = "fuzz")]

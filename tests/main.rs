@@ -8,6 +8,7 @@ mod cli;
 mod compositing;
 mod corpus;
 mod errors;
+mod export;
 mod garden;
 mod instances;
 mod loops;

@@ -48,6 +48,8 @@ pub enum Command {
     Render(super::render::RenderArgs),
     /// Write an effect as data that a game engine plays
     Bake(super::bake::BakeArgs),
+    /// Write a shader's hooks in an engine's language, with no GPU
+    Export(super::export::ExportArgs),
 }
 
 /// What to show, for every subcommand that draws.

@@ -3,6 +3,7 @@
 mod args;
 mod bake;
 mod check;
+mod export;
 mod new;
 mod render;
 mod run;
@@ -43,6 +44,7 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => Ok(completions(shell)),
         Command::Render(args) => take::judge(render::run(&args)),
         Command::Bake(args) => take::judge(bake::run(&args)),
+        Command::Export(args) => crate::shader::on_large_stack(|| export::run(&args)),
         Command::New(args) => crate::shader::on_large_stack(|| new::run(&args)),
     };
     match outcome {

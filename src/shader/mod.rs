@@ -33,7 +33,7 @@ pub use reach::Reach;
 use reflect::Reflector;
 use source::Source;
 
-const HOOKS: [&str; 2] = ["vertex", "fragment"];
+pub const HOOKS: [&str; 2] = ["vertex", "fragment"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -138,6 +138,11 @@ impl Shader {
     /// An error that concerns the whole shader, such as one from the graphics driver.
     pub fn error(&self, message: impl Display) -> Diagnostic {
         self.source.error(self.anchor, message)
+    }
+
+    /// Whether a declaration of the module is in the user's files, and not the library's.
+    pub fn is_own(&self, span: naga::Span) -> bool {
+        span.to_range().is_some_and(|range| !self.source.is_library(range.start))
     }
 
     pub fn path(&self) -> &Path {
