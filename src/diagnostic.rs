@@ -55,6 +55,30 @@ impl Diagnostic {
         }
     }
 
+    /// For a syntax error: names what pasting from a web page or a chat may have left in its line.
+    pub fn noting_pasted_text(mut self) -> Self {
+        let pasted: [(&[char], &str); 3] = [
+            (
+                &['\u{A0}', '\u{202F}', '\u{200B}', '\u{3000}'],
+                "a no-break or other special space; type a plain one",
+            ),
+            (&['“', '”', '‘', '’', '−', '–'], "a typographic quote or dash; type a plain one"),
+            (&['`'], "a Markdown backtick; remove it"),
+        ];
+        let code = self
+            .source
+            .split("//")
+            .next()
+            .unwrap_or_default()
+            .split(" # ")
+            .next()
+            .unwrap_or_default();
+        if let Some((_, what)) = pasted.iter().find(|(characters, _)| code.contains(*characters)) {
+            self.message = format!("{}\nnote: this line has {what}", self.message);
+        }
+        self
+    }
+
     pub fn warning(self) -> Self {
         Self { severity: Severity::Warning, ..self }
     }
@@ -157,6 +181,18 @@ mod tests {
         let text = "first\n/* é❤ */ oops\n";
         let found = Diagnostic::at(Path::new("a.wgsl"), text, text.find("oops").unwrap(), "bad");
         assert_eq!(found.to_string(), "a.wgsl:2:10: error: bad\n2 | /* é❤ */ oops\n  |          ^");
+    }
+
+    #[test]
+    fn what_pasting_leaves_in_code_is_named() {
+        let note =
+            |line| Diagnostic::at(Path::new("a"), line, 0, "bad").noting_pasted_text().message;
+        assert!(
+            note("a =\u{A0}1").contains("no-break")
+                && note("a = “b”").contains("quote")
+                && note("```toml").contains("Markdown")
+        );
+        assert_eq!(note("a = ; // it’s `a`"), "bad");
     }
 
     #[test]

@@ -246,6 +246,15 @@ impl Assembly<'_> {
         role: Role,
     ) -> Option<Arc<Geometry>> {
         let model = self.model(name, spec)?;
+        // Without flat normals there is no `centroid`, and such a shader seems to do nothing.
+        if shader.interface.hints.normals == Some(Normals::Flat)
+            && spec.normals.is_none()
+            && !self.origin.is_lone()
+        {
+            let message = "this shader asks for `normals = \"flat\"`; set `normals` to that, or to \"mesh\" if you mean it";
+            self.diagnostics
+                .push(self.locate(&Fault::at(["objects", name, "shader"], message).warning()));
+        }
         let hint = shader
             .interface
             .hints

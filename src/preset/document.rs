@@ -43,7 +43,7 @@ impl Document {
                 message +=
                     "\nnote: write a path with forward slashes, or put it in 'single quotes'";
             }
-            Diagnostic::at(path, text, at, message)
+            Diagnostic::at(path, text, at, message).noting_pasted_text()
         })?;
         let document = Self { path: path.to_owned(), toml };
         // Before anything else: a newer file's keys would only be reported as unknown.

@@ -45,6 +45,10 @@ fn mistakes_are_worded_and_placed() {
             "5:1: error: unknown shape `spere`; did you mean `sphere`?",
         ),
         ("[objects.b]\nmesh = \"gone.glb\"", "5:1: error: cannot read `/p/gone.glb`: no such file"),
+        (
+            "[objects.b]\nmesh = \"cube\"\nshader = \"builtin:shaders/shrink.wgsl\"",
+            "6:1: warning: this shader asks for `normals = \"flat\"`; set `normals` to that, or to \"mesh\" if you mean it",
+        ),
         ("[camra]", "4:2: error: unknown key `camra`; did you mean `camera`?"),
         ("[post]\nmsaa = 3", "5:1: error: `post.msaa` must be 1 (off) or 4"),
         (

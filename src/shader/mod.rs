@@ -98,7 +98,7 @@ impl Shader {
             return Err(source.error_in(0, 0, message));
         }
         let mut module = naga::front::wgsl::parse_str(&source.text)
-            .map_err(|error| report::parse_error(&source, &error))?;
+            .map_err(|error| report::parse_error(&source, &error).noting_pasted_text())?;
         let outline = Outline::of(&source.text);
         let Reflector { mut interface, warnings: faults, .. } =
             Reflector::run(&mut module, &outline, full_screen)
