@@ -41,6 +41,8 @@ replies! {
         pub triangles: u32,
         /// Whether its shader covers the picture, with no mesh.
         pub full_screen: bool,
+        /// From the model's space to the world, for instance 0, as four columns.
+        pub transform: [[f32; 4]; 4],
         pub normals: Normals,
         pub clips: Vec<String>,
         /// The clip that plays.

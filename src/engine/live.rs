@@ -79,6 +79,12 @@ impl Live {
                 vertices: geometry.map_or(3, |geometry| geometry.vertex_count()),
                 triangles: geometry.map_or(1, |geometry| geometry.triangle_count()),
                 full_screen: geometry.is_none(),
+                transform: object
+                    .placements
+                    .first()
+                    .copied()
+                    .unwrap_or_default()
+                    .to_cols_array_2d(),
                 normals: geometry.map(|geometry| geometry.normals).unwrap_or_default(),
                 animation: object.clip.and_then(|clip| clips.get(clip).cloned()),
                 clips,

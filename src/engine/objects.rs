@@ -112,7 +112,11 @@ impl Engine {
         let is_first = self.with_builder(|builder| {
             let is_first = !builder.edits.models.contains_key(&input.object);
             builder
-                .edit(self, |edits| drop(edits.models.insert(input.object, Arc::new(model))))
+                .edit(self, |edits| {
+                    // A clip that was chosen for the model before may not be in this one.
+                    edits.unset(&["objects", &input.object, "animation"]);
+                    edits.models.insert(input.object, Arc::new(model));
+                })
                 .map(|()| is_first)
         })?;
         // Sending the same model again, as it is sculpted, leaves the view alone.
