@@ -63,7 +63,9 @@ tokenDialog.addEventListener("submit", () => {
   location.replace(`#${new URLSearchParams({ token: find("input", "token").value })}`);
 });
 debug.append(...DEBUG_VIEWS.map((view) => new Option(view)));
-debug.addEventListener("change", () => call("view.set", { debug: debug.value }).finally(refreshView));
+debug.addEventListener("change", () =>
+  call("view.set", { debug: debug.value }).finally(refreshView),
+);
 find("button", "reset-camera").addEventListener("click", () => call("camera.reset"));
 find("button", "reload").addEventListener("click", () => call("shaders.reload"));
 find("button", "clear").addEventListener("click", () => {

@@ -8,6 +8,13 @@ import { newest, paced } from "./pace.js";
 /** @import { Model, Param, State, Value } from "./types.js" */
 
 const REFRESH_MS = 100;
+/** With more parameters than this, only the first object's section starts open. */
+const MANY_PARAMS = 60;
+/** What may change without the controls being made again. */
+const LIVE_PARTS = {
+  model: { animation: null, variants_compiled: null, transform: null },
+  param: { value: null, default: null, live: null },
+};
 
 /** @type {Record<string, Model>} */
 let models = {};
@@ -15,8 +22,8 @@ let models = {};
 const controls = new Map();
 /** @type {Map<string, HTMLSelectElement>} */
 const clipPickers = new Map();
-/** @type {Set<string>} The objects whose sections the user has folded. */
-const folded = new Set();
+/** @type {Map<string, boolean>} Whether each object's section is open, to outlast a reload. */
+const opened = new Map();
 
 export const refreshParams = paced(async () => {
   const params = Object.entries(await call("params.list"));
@@ -27,23 +34,19 @@ export const refreshParams = paced(async () => {
   fill(find("div", "objects"), layout, () => {
     controls.clear();
     clipPickers.clear();
-    return Object.entries(models).map(([name, model]) => {
+    return Object.entries(models).map(([name, model], index) => {
+      if (!opened.has(name)) opened.set(name, index === 0 || params.length <= MANY_PARAMS);
       const own = params.filter(([param]) => param.startsWith(`${name}.`));
       return section(name, model, own);
     });
   });
   for (const [name, picker] of clipPickers) {
     const model = models[name];
-    if (model) picker.selectedIndex = model.clips.findIndex((c) => c === model.animation) + 1;
+    const clip = model?.animation ?? null;
+    picker.selectedIndex = model && clip !== null ? model.clips.indexOf(clip) + 1 : 0;
   }
   await Promise.all(params.map(([name, param]) => controls.get(name)?.(param)));
 }, REFRESH_MS);
-
-/** What may change without the controls being made again. */
-const LIVE_PARTS = {
-  model: { animation: null, variants_compiled: null },
-  param: { value: null, default: null, live: null },
-};
 
 /** @param {State} state */
 export function showObjects(state) {
@@ -55,8 +58,8 @@ export function showObjects(state) {
 function section(object, model, params) {
   const copies = model.instances > 1 ? `${model.instances.toLocaleString("en")} × ` : "";
   const size = make("small", {}, `${copies}${model.triangles.toLocaleString("en")} triangles`);
-  const details = make("details", { open: !folded.has(object) }, make("summary", {}, object, size));
-  details.addEventListener("toggle", () => folded[details.open ? "delete" : "add"](object));
+  const details = make("details", { open: opened.get(object) }, make("summary", {}, object, size));
+  details.addEventListener("toggle", () => opened.set(object, details.open));
 
   if (model.clips.length > 0) {
     const options = ["Rest pose", ...model.clips].map((clip) => new Option(clip));

@@ -62,6 +62,7 @@ async function click(x, y) {
 const distance = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
 
 canvas.addEventListener("pointerdown", (event) => {
+  canvas.classList.add("used");
   canvas.setPointerCapture(event.pointerId);
   pressed.set(event.pointerId, event);
   press = pressed.size === 1 && event.button === 0 ? event : undefined;

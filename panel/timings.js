@@ -47,12 +47,15 @@ function draw() {
 
   pen.fillStyle = style.getPropertyValue("--line");
   pen.fillRect(0, Math.round(y(SIXTY_HZ_MS)), width, 1);
-  Object.assign(pen, { lineWidth: 1.5, lineJoin: "round" });
+  pen.lineJoin = "round";
+  const slots = Math.max(frames.length, RECENT);
   for (const name of SERIES) {
     pen.beginPath();
+    // The frame's line is wider, since the GPU's often lies on it.
+    pen.lineWidth = name === "frame" ? 3 : 1.25;
     for (const [index, frame] of frames.entries()) {
       const ms = frame[`${name}_ms`];
-      if (ms !== null) pen.lineTo((width * (KEPT - frames.length + index)) / (KEPT - 1), y(ms));
+      if (ms !== null) pen.lineTo((width * (slots - frames.length + index)) / (slots - 1), y(ms));
     }
     pen.strokeStyle = style.getPropertyValue(`--${name}`);
     pen.stroke();

@@ -40,7 +40,7 @@ function card(name, trigger) {
   });
   const head = make("div", { className: "head" }, button);
   head.append(make("p", { className: "doc" }, trigger.doc));
-  const title = make("summary", { ariaLabel: `${name} arguments` }, "Arguments");
+  const title = make("summary", { ariaLabel: `${name} arguments`, title: "Arguments" }, "•••");
   const more = rows.length > 0 ? [make("details", {}, title, ...rows)] : [];
   return make("div", { className: "trigger" }, head, ...more);
 }
