@@ -1,4 +1,4 @@
-.PHONY: run test test-install lint bench soak fuzz models gallery
+.PHONY: run test test-install test-clients lint bench soak fuzz models gallery
 
 # `make run ARGS="garden --no-ui"` passes arguments on.
 run:
@@ -12,6 +12,12 @@ test:
 test-install:
 	scripts/need run install
 	scripts/check-install
+
+# The panel, OSC, the editor clients and the OpenAPI document, each with its real counterpart.
+test-clients:
+	scripts/need run clients
+	cargo build
+	scripts/test-clients $(ARGS)
 
 lint:
 	scripts/need run
