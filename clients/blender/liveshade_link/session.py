@@ -1,6 +1,7 @@
 """Keeps the side bar and the server in step, from a timer on Blender's main thread."""
 
 import json
+import math
 import time
 from typing import Any
 from urllib.parse import quote
@@ -43,6 +44,8 @@ class Session:
         if time.monotonic() >= self._next_poll:
             self._poll()
         for request, outcome in self.link.outcomes():
+            if isinstance(outcome, GoneError) or request.route == "/triggers":
+                self._next_poll = time.monotonic() + POLL_SECONDS
             if isinstance(outcome, GoneError | RefusedError) and request.verb == "GET":
                 self.is_online, self.status = False, str(outcome)
             elif isinstance(outcome, GoneError | RefusedError):
@@ -72,7 +75,8 @@ class Session:
             self.link.send(Request("PATCH", "/clock", clock), replaces=True)
 
     def _poll(self) -> None:
-        self._next_poll = time.monotonic() + POLL_SECONDS
+        # The next is due only once this one has ended, so a slow server gets no backlog.
+        self._next_poll = math.inf
         edits = self._edits
 
         def show_params_unless_stale(params: dict[str, Any]) -> None:
@@ -84,7 +88,7 @@ class Session:
             ("/params", show_params_unless_stale),
             ("/triggers", self._show_triggers),
         ):
-            self.link.send(Request("GET", route, then=then), replaces=True)
+            self.link.send(Request("GET", route, then=then))
 
     def _renews(self, name: str, layout: list[Any]) -> bool:
         """Empties a collection if its items are not these. Opening a file loses them too."""
