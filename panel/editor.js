@@ -150,10 +150,12 @@ function json(name, change) {
  * @param {string} label @param {string} doc @param {HTMLElement[]} controls
  */
 export function row(label, doc, controls) {
+  // A long name wraps between its words.
+  const words = label.split(/(?<=[_.])/);
   return make(
     "div",
     { className: "row" },
-    make("span", { className: "label", title: label }, label),
+    make("span", { className: "label" }, ...words.flatMap((word) => [word, make("wbr")])),
     make("div", { className: "controls" }, ...controls),
     make("p", { className: "doc" }, doc),
   );
