@@ -29,6 +29,9 @@ use expect::Expectation;
 use snapshot::Tolerance;
 
 const DEFAULT_SIZE: [u32; 2] = [320, 180];
+const MAX_SUPERSAMPLE: u32 = 4;
+/// By default, a snapshot is supersampled only as far as this many pixels a side.
+const SUPERSAMPLED_SIDE: u32 = 2560;
 /// Clock seconds.
 const DEFAULT_TIMEOUT: f64 = 10.0;
 const MAX_TIMEOUT: f64 = 3600.0;
@@ -40,6 +43,8 @@ pub struct Scenario {
     pub size: [u32; 2],
     pub fps: f64,
     pub steps: Vec<Step>,
+    /// How many times larger a snapshot is drawn than it is kept.
+    supersample: u32,
     document: Document,
 }
 
@@ -75,6 +80,7 @@ struct Written {
     #[serde(default)]
     include: Vec<String>,
     size: Option<Vec<u32>>,
+    supersample: Option<u32>,
     fps: Option<Number>,
     #[serde(default)]
     tolerance: Tolerance,
@@ -112,6 +118,13 @@ impl Scenario {
                 return Err(fault("size", &why));
             }
         };
+        let side = size[0].max(size[1]);
+        let most = (MAX_SIDE / side).min(MAX_SUPERSAMPLE);
+        let supersample = written.supersample.unwrap_or((SUPERSAMPLED_SIDE / side).clamp(1, most));
+        if !(1..=most).contains(&supersample) {
+            let why = format!("at this size `supersample` must be 1 to {most}, not {supersample}");
+            return Err(fault("supersample", &why));
+        }
         let fps = written.fps.map_or(DEFAULT_FPS, |fps| fps.0);
         if !(1.0..=1000.0).contains(&fps) {
             return Err(fault("fps", &format!("`fps` must be 1 to 1000, not {fps}")));
@@ -130,7 +143,7 @@ impl Scenario {
             let step = step.bind(folder, written.tolerance);
             steps.push(step.map_err(|fault| in_step(&document, index, fault))?);
         }
-        Ok(Self { project, origin, size, fps, steps, document })
+        Ok(Self { project, origin, size, fps, steps, supersample, document })
     }
 
     /// The engine that it runs in: paused at 0, with no opening, and no files watched.

@@ -29,7 +29,7 @@ pub struct Played {
 
 pub(super) struct Player<'a> {
     engine: &'a Engine,
-    fps: f64,
+    scenario: &'a Scenario,
     update: bool,
     queues: [Receiver<Published>; 2],
     /// The events that no `wait` has passed yet.
@@ -46,7 +46,7 @@ pub fn play(scenario: &Scenario, engine: &Engine, update: bool) -> Played {
         let failures = vec![scenario.document.diagnostic(&Fault::at(["preset"], why))];
         return Played { failures, ..Played::default() };
     }
-    let mut player = Player::new(engine, scenario.fps, update);
+    let mut player = Player::new(engine, scenario, update);
     let mut failures = Vec::new();
     for (index, step) in scenario.steps.iter().enumerate() {
         let outcome = player.step(step);
@@ -62,9 +62,9 @@ pub fn play(scenario: &Scenario, engine: &Engine, update: bool) -> Played {
 }
 
 impl<'a> Player<'a> {
-    pub fn new(engine: &'a Engine, fps: f64, update: bool) -> Self {
+    pub fn new(engine: &'a Engine, scenario: &'a Scenario, update: bool) -> Self {
         let queues = [engine.events.timings(), engine.events.others()];
-        Self { engine, fps, update, queues, heard: BTreeMap::new(), updated: Vec::new() }
+        Self { engine, scenario, update, queues, heard: BTreeMap::new(), updated: Vec::new() }
     }
 
     pub fn step(&mut self, step: &Step) -> Result<Vec<Fault>, Fault> {
@@ -82,9 +82,12 @@ impl<'a> Player<'a> {
                 Err(why) => Err(Fault::at(["wait"], why)),
             },
             Action::Snapshot { file, tolerance } => {
-                let picture = self.engine.picture(None, None);
+                let factor = self.scenario.supersample;
+                let [width, height] = self.scenario.size.map(|side| Some(side * factor));
+                let picture = self.engine.picture(width, height);
                 let picture = picture.map_err(|error| Fault::at(["snapshot"], error))?;
-                match snapshot::verify(picture, file, *tolerance, self.update) {
+                let picture = snapshot::reduce(&picture, factor);
+                match snapshot::verify(&picture, file, *tolerance, self.update) {
                     Ok(Outcome::Matched) => {}
                     Ok(Outcome::Updated) => self.updated.push(file.clone()),
                     Err(why) => return Ok(vec![Fault::at(["snapshot"], why)]),
@@ -119,7 +122,7 @@ impl<'a> Player<'a> {
     /// Steps the clock, a frame at a time, until an event meets every expectation.
     fn wait(&mut self, topic: Topic, expect: &[Expectation], timeout: f64) -> Result<(), String> {
         let mut latest_miss = None;
-        let mut frames_left = (timeout * self.fps).round() as u64;
+        let mut frames_left = (timeout * self.scenario.fps).round() as u64;
         loop {
             if topic == Topic::Timings {
                 self.draw().map_err(|error| error.message)?;

@@ -38,7 +38,7 @@ impl Script {
     /// Runs the steps on an engine that is then thrown away, since only that tells how long a
     /// `wait` takes. Expectations and snapshots are passed over, and nothing is saved.
     pub fn rehearse(scenario: &Scenario, engine: &Engine) -> Result<Self, Diagnostic> {
-        let mut player = Player::new(engine, scenario.fps, false);
+        let mut player = Player::new(engine, scenario, false);
         let (mut cues, mut shot_start, mut now, mut length) = (Vec::new(), 0.0, 0.0, 0.0);
         for (index, step) in scenario.steps.iter().enumerate() {
             match &step.action {

@@ -1,7 +1,8 @@
 //! Compares a picture with the stored one, as an eye would.
 //!
-//! GPUs round colours differently, and disagree on which samples an edge covers. So a pixel may
-//! be a little off, and may be any blend of the 3 x 3 pixels at its place in the other picture.
+//! GPUs round colours differently, and disagree on which samples an edge covers and which mip level
+//! a pixel reads. So a picture is averaged down from a larger one, and then a pixel may be a little
+//! off, and may be any blend of the 3 x 3 pixels at its place in the other picture.
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -17,6 +18,8 @@ use crate::files::{self, Disk, Files};
 /// Nearly 8 of the 255 steps of grey.
 const DEFAULT_COLOR: f64 = 0.03;
 const DEFAULT_PIXELS: f64 = 0.0005;
+/// A detail finer than a pixel may come out stronger by this share of the contrast around it.
+const DETAIL_SLACK: f32 = 0.1;
 
 #[derive(Clone, Copy, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -47,14 +50,23 @@ pub enum Outcome {
     Updated,
 }
 
+/// Averages each square of `factor` by `factor` pixels.
+pub fn reduce(large: &RgbaImage, factor: u32) -> RgbImage {
+    let count = factor * factor;
+    RgbImage::from_fn(large.width() / factor, large.height() / factor, |x, y| {
+        let square = (0..count).map(|i| large[(x * factor + i % factor, y * factor + i / factor)]);
+        let sum = |channel| square.clone().map(|pixel| u32::from(pixel[channel])).sum::<u32>();
+        Rgb([0, 1, 2].map(|channel| ((sum(channel) + count / 2) / count) as u8))
+    })
+}
+
 /// Checks `actual` against `file`. On a failure it is written beside the file, with a difference.
 pub fn verify(
-    actual: RgbaImage,
+    actual: &RgbImage,
     file: &Path,
     tolerance: Tolerance,
     update: bool,
 ) -> Result<Outcome, String> {
-    let actual = DynamicImage::from(actual).into_rgb8();
     let evidence = ["actual.png", "diff.png"].map(|ending| file.with_extension(ending));
     // What an earlier failure left would mislead.
     evidence.iter().for_each(|stale| _ = std::fs::remove_file(stale));
@@ -63,15 +75,15 @@ pub fn verify(
         Err(why) => (why, None),
         Ok(stored) if stored.dimensions() != actual.dimensions() => {
             let size = |image: &RgbImage| format!("{} x {}", image.width(), image.height());
-            (format!("expected {} pixels, got {}", size(&stored), size(&actual)), None)
+            (format!("expected {} pixels, got {}", size(&stored), size(actual)), None)
         }
-        Ok(stored) => match compare(&stored, &actual, tolerance) {
+        Ok(stored) => match compare(&stored, actual, tolerance) {
             Ok(()) => return Ok(Outcome::Matched),
             Err((why, difference)) => (why, Some(difference)),
         },
     };
     if update {
-        return write(file, &actual).map(|()| Outcome::Updated);
+        return write(file, actual).map(|()| Outcome::Updated);
     }
     let note = |label: &str, path: &PathBuf, picture: &RgbImage| match write(path, picture) {
         Ok(()) => format!("\n{label}: {}", path.display()),
@@ -80,7 +92,7 @@ pub fn verify(
     Err(format!(
         "snapshot `{}`: {why}{}{}\nnote: if the actual picture is right, `--update` stores it",
         file.display(),
-        note("actual", &evidence[0], &actual),
+        note("actual", &evidence[0], actual),
         difference.map(|picture| note("difference", &evidence[1], &picture)).unwrap_or_default(),
     ))
 }
@@ -145,7 +157,7 @@ fn excess(picture: &RgbImage, other: &RgbImage, x: u32, y: u32) -> f32 {
     let (low, high) =
         places.fold((Vec3::MAX, Vec3::MIN), |(low, high), each| (low.min(each), high.max(each)));
     let own = perceived(picture[(x, y)]);
-    own.distance(own.clamp(low, high))
+    own.distance(own.clamp(low, high)) - DETAIL_SLACK * low.distance(high)
 }
 
 /// Luma and chroma, by BT.601, of the sRGB bytes: their steps look about even, down to black.
