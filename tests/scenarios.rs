@@ -1,6 +1,6 @@
 //! `liveshade test`, and scenarios in `check` and `new`.
 
-use crate::support::{Picture, Project};
+use crate::support::{Picture, Project, repo};
 
 const SHADER: &str = "#include <mesh.wgsl>
 struct Params { lift: f32, }
@@ -84,6 +84,7 @@ fn check_and_test_both_find_a_fault_in_the_file() {
         assert_fails(&project, &["test", "s/a.toml"], words);
         assert_fails(&project, &["check", "s/a.toml"], words);
     }
+    assert_fails(&project("supersample = 0"), &["test", "s"], ":4:1: error: at this size");
     assert_eq!(project("").finish(&["check", "s/a.toml"]).0, 0);
     assert_eq!(project("").finish(&["test", "s/b.toml"]).0, 2);
 }
@@ -122,4 +123,16 @@ fn a_new_project_has_a_scenario_that_passes() {
     assert_eq!(project.finish(&["new", "mine"]).0, 0);
     let (status, output, errors) = project.finish(&["test", "mine"]);
     assert!(status == 0 && output.contains("scenarios/bounce.toml"), "{output}{errors}");
+}
+
+#[test]
+fn each_built_in_preset_has_a_scenario_that_passes() {
+    let scenarios = repo("scenarios");
+    let (status, output, errors) = Project::new().finish(&["test", scenarios.to_str().unwrap()]);
+    assert_eq!(status, 0, "{errors}");
+    for preset in repo("presets").read_dir().unwrap().map(Result::unwrap) {
+        let scenario = scenarios.join(preset.file_name());
+        let was_run = output.contains(scenario.to_str().unwrap());
+        assert!(was_run || preset.path().is_dir(), "{} is missing", scenario.display());
+    }
 }
