@@ -2,6 +2,7 @@
 //!
 //! `make bench ARGS="edit load"` runs only the named groups. It needs Linux and an idle machine.
 
+mod bare;
 mod edit;
 mod load;
 mod measure;
@@ -9,8 +10,16 @@ mod scale;
 #[path = "../../tests/support/mod.rs"]
 #[allow(dead_code, unused_imports)]
 mod support;
+mod versus;
 
-const GROUPS: &[(&str, fn())] = &[("edit", edit::run), ("load", load::run), ("scale", scale::run)];
+const GROUPS: &[(&str, fn())] = &[
+    ("edit", edit::run),
+    ("load", load::run),
+    ("scale", scale::run),
+    ("frames", versus::frames::run),
+    ("saves", versus::saves::run),
+    ("techniques", versus::techniques::run),
+];
 
 /// What a ratio should be at most.
 #[derive(Clone, Copy)]
@@ -41,6 +50,9 @@ fn report(measure: &str, ours: f64, against: &str, theirs: f64, unit: &str, targ
 }
 
 fn main() {
+    if std::env::args().any(|arg| arg == bare::FLAG) {
+        return bare::serve();
+    }
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
     println!("| Measure | | Against | | Ratio | Target |\n|---|--:|---|--:|--:|---|");
