@@ -185,6 +185,16 @@ def test_presets_instances_and_saving(page, client, project):
     assert "0.5" in (project / "presets/mine.toml").read_text()
 
 
+def test_a_clip_is_chosen(page, client):
+    client.load("skinned")
+    picker = page.get_by_label("plain clip")
+    expect(picker).to_have_value("Walk")
+    picker.select_option("Rest pose")
+    eventually(lambda: client.state()["objects"]["plain"]["animation"] is None)
+    client.call("object.set", object="plain", animation="Walk")
+    expect(picker).to_have_value("Walk")
+
+
 def test_comments_and_errors_are_text(page, project):
     expect(page.get_by_text('Metres <img src=x onerror="alert(1)"> up.')).to_be_visible()
     shader = project / "shaders/wall.wgsl"
