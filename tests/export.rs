@@ -168,6 +168,7 @@ override inverted: bool = false;
 @fragment fn main(@location(0) at: vec2f) -> @location(0) vec4f {
     var sum = 0.5;
     for (var i = 1u; i <= octaves; i++) { sum += 0.3 * simplex_noise(vec3f(at * f32(i), frame.time)); }
+    loop { if inverted { break; } sum += 0.1; let far = sum > 0.0; continuing { break if far; } }
     if !inverted { return vec4f(sum); }
     return vec4f(1.0 - sum, 0.0, 0.0, 1.0);
 }";

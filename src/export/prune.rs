@@ -27,7 +27,7 @@ pub fn dead_branches(module: &mut Module) {
         let expressions = &function.expressions;
         let mut pruner =
             Pruner { expressions, switches, computed: HashSet::new(), loaded: HashMap::new() };
-        pruner.block(&mut function.body);
+        pruner.block(&mut function.body, true);
         // naga keeps whatever has a name.
         function.named_expressions.retain(|handle, _| {
             pruner.computed.contains(handle) || expressions[*handle].needs_pre_emit()
@@ -54,7 +54,8 @@ impl Pruner<'_> {
         }
     }
 
-    fn block(&mut self, block: &mut Block) {
+    /// With `may_cut`, a branch that jumps takes the place of all that follows it.
+    fn block(&mut self, block: &mut Block, may_cut: bool) {
         let mut waiting: Vec<_> = std::mem::take(block).span_into_iter().collect();
         waiting.reverse();
         // `a && b` reaches us as a branch that stores to a variable, which is loaded straight after.
@@ -64,20 +65,35 @@ impl Pruner<'_> {
             match &mut statement {
                 Statement::If { condition, accept, reject } => {
                     if let Some(on) = self.known(*condition) {
-                        let taken = std::mem::take(if on { accept } else { reject });
-                        waiting.extend(Vec::from_iter(taken.span_into_iter()).into_iter().rev());
-                        continue;
+                        let (taken, dead) = if on {
+                            (&mut *accept, &mut *reject)
+                        } else {
+                            (&mut *reject, &mut *accept)
+                        };
+                        *dead = Block::new();
+                        let is_straight = |each: &Statement| {
+                            matches!(each, Statement::Emit(_) | Statement::Store { .. })
+                        };
+                        if may_cut || taken.iter().all(is_straight) {
+                            waiting.extend(
+                                Vec::from_iter(std::mem::take(taken).span_into_iter())
+                                    .into_iter()
+                                    .rev(),
+                            );
+                            continue;
+                        }
                     }
-                    self.block(accept);
-                    self.block(reject);
+                    self.block(accept, true);
+                    self.block(reject, true);
                 }
-                Statement::Block(inner) => self.block(inner),
+                Statement::Block(inner) => self.block(inner, true),
                 Statement::Loop { body, continuing, .. } => {
-                    self.block(body);
-                    self.block(continuing);
+                    // `continuing` may name whatever the body declares.
+                    self.block(body, false);
+                    self.block(continuing, true);
                 }
                 Statement::Switch { cases, .. } => {
-                    cases.iter_mut().for_each(|case| self.block(&mut case.body))
+                    cases.iter_mut().for_each(|case| self.block(&mut case.body, true))
                 }
                 Statement::Store { pointer, value } => {
                     stored = self.local(*pointer).zip(self.known(*value))
@@ -96,9 +112,12 @@ impl Pruner<'_> {
                 }
                 _ => {}
             }
-            let returns = matches!(statement, Statement::Return { .. });
+            let jumps = matches!(
+                statement,
+                Statement::Return { .. } | Statement::Break | Statement::Continue
+            );
             block.push(statement, span);
-            if returns {
+            if jumps && may_cut {
                 break;
             }
         }
