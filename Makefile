@@ -52,5 +52,5 @@ models:
 # Rewrites the animation at the top of the README.
 gallery:
 	scripts/need run
-	cargo run -- render --scenario docs/images/gallery.toml --size 480x270 --fps 12.5 --lossy 20 \
+	cargo run -- render --scenario docs/images/gallery.toml --size 432x243 --fps 12.5 --lossy 20 \
 		--out docs/images/gallery.gif

@@ -34,6 +34,7 @@ pub struct Gif {
     elapsed: u64,
     /// What each pixel was meant to be when it was last written.
     meant: Vec<Pixel>,
+    previous: Vec<Pixel>,
 }
 
 impl Gif {
@@ -53,7 +54,18 @@ impl Gif {
             pushed: 0,
             elapsed: 0,
             meant: Vec::new(),
+            previous: Vec::new(),
         })
+    }
+
+    /// How far each pixel may stray. Motion hides loss; at rest or after a cut it would show as ghosts.
+    fn tolerances(&self, pixels: &[Pixel]) -> Vec<u8> {
+        let tolerance = |(old, new): (&Pixel, &Pixel)| if old == new { 0 } else { self.lossy };
+        let tolerances: Vec<u8> = self.previous.iter().zip(pixels).map(tolerance).collect();
+        let pairs = self.previous.iter().zip(pixels);
+        let is_cut =
+            pairs.filter(|(old, new)| is_near(*old, new, self.lossy)).count() < pixels.len() / 3;
+        if is_cut || tolerances.is_empty() { vec![0; pixels.len()] } else { tolerances }
     }
 }
 
@@ -70,19 +82,16 @@ impl Sink for Gif {
         self.elapsed += delay;
 
         let (pixels, width) = (picture.as_chunks::<4>().0, picture.width() as usize);
-        let differs = |at: &usize| {
+        let tolerances = self.tolerances(pixels);
+        let differs = |&at: &usize| {
             !self
                 .meant
-                .get(*at)
-                .is_some_and(|old| is_near(old, &pixels[*at], UNSEEN.max(self.lossy)))
+                .get(at)
+                .is_some_and(|old| is_near(old, &pixels[at], tolerances[at].max(UNSEEN)))
         };
         let changed: Vec<usize> = (0..pixels.len()).filter(differs).collect();
-        let colors: Vec<Pixel> = changed.iter().map(|&at| pixels[at]).collect();
-        let (mut palette, mut indices) = quantize(&colors);
-        // A new scene stays on show for long, so it gets no more loss than it must.
-        if self.lossy > 0 && changed.len() < pixels.len() * 9 / 10 {
-            lengthen_runs(&mut indices, &colors, palette.as_chunks().0, self.lossy);
-        }
+        let (mut palette, indices) =
+            quantize(&Vec::from_iter(changed.iter().map(|&at| pixels[at])));
         let clear = (palette.len() / 3) as u8;
         palette.extend([0; 3]);
 
@@ -93,10 +102,20 @@ impl Sink for Gif {
         let ((left, columns), (top, rows)) = (span(&|at| at % width), span(&|at| at / width));
         let mut buffer = vec![clear; columns * rows];
         self.meant.resize(pixels.len(), [0; 4]);
-        for (at, index) in changed.into_iter().zip(indices) {
+        let mut recent = Recent::default();
+        for (at, nearest) in changed.into_iter().zip(indices) {
+            let color = |index: u8| palette.as_chunks::<3>().0[usize::from(index)];
+            let index = match tolerances[at] {
+                0 => nearest,
+                tolerance => {
+                    recent.choose(nearest, |index| is_near(&color(index), &pixels[at], tolerance))
+                }
+            };
             buffer[(at / width - top) * columns + at % width - left] = index;
-            self.meant[at] = pixels[at];
+            let [r, g, b] = color(index);
+            self.meant[at] = if index == nearest { pixels[at] } else { [r, g, b, 255] };
         }
+        self.previous = pixels.to_vec();
         Ok(self.encoder.write_frame(&gif::Frame {
             delay: delay.try_into()?,
             dispose: gif::DisposalMethod::Keep,
@@ -122,17 +141,17 @@ fn is_near(a: &[u8], b: &Pixel, tolerance: u8) -> bool {
     (0..3).all(|channel| a[channel].abs_diff(b[channel]) <= tolerance)
 }
 
-/// Gives a pixel an index that was used lately when that colour is near enough. Fewer indices and
-/// longer runs are what LZW compresses.
-fn lengthen_runs(indices: &mut [u8], pixels: &[Pixel], palette: &[[u8; 3]], tolerance: u8) {
-    let mut recent: Vec<u8> = Vec::new();
-    for (index, pixel) in indices.iter_mut().zip(pixels) {
-        let fits =
-            |known: &u8| known == index || is_near(&palette[usize::from(*known)], pixel, tolerance);
-        if let Some(place) = recent.iter().rposition(fits) {
-            *index = recent.remove(place);
-        }
-        recent.push(*index);
+/// The palette indices in use, with the latest last.
+#[derive(Default)]
+struct Recent(Vec<u8>);
+
+impl Recent {
+    /// The latest index that will do. Fewer indices and longer runs are what LZW compresses.
+    fn choose(&mut self, nearest: u8, will_do: impl Fn(u8) -> bool) -> u8 {
+        let place = self.0.iter().rposition(|&known| known == nearest || will_do(known));
+        let index = place.map_or(nearest, |place| self.0.remove(place));
+        self.0.push(index);
+        index
     }
 }
 
