@@ -56,7 +56,7 @@ pub fn preset(bytes: &[u8]) {
     scene.snapshot();
     let values = scene.params().into_iter().map(|(name, param)| (name, param.value)).collect();
     _ = scene.set_params(&values, None);
-    let saved = save::apply(document.text(), &scene.changes()).expect("it was parsed before");
+    let saved = save::apply(document.text(), &scene.changes(true)).expect("it was parsed before");
     Document::parse(&origin.0, &saved)
         .and_then(|saved| saved.preset())
         .expect("a saved preset loads");

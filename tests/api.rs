@@ -205,7 +205,7 @@ fn an_oversized_body_is_refused_before_it_is_sent() {
 fn the_clock_steps_seeks_and_runs() {
     let (_project, app) = start();
     assert_eq!(app.call("POST", "/clock/step", json!({ "frames": 3, "dt": 0.1 }))["time"], 0.3);
-    assert_eq!(app.call("POST", "/clock/step", json!({ "frames": 30 }))["time"], 0.8);
+    assert_eq!(app.call("POST", "/clock/step", json!({ "frames": 30.0 }))["time"], 0.8);
     assert_eq!(app.call("POST", "/clock/step", json!({ "frames": -600 }))["time"], 0.0);
     app.call("PATCH", "/clock", json!({ "paused": false, "speed": 500 }));
     eventually("the clock to pass 100 s", || {
@@ -274,13 +274,14 @@ fn a_socket_speaks_json_rpc() {
     let (_project, app) = start();
     let mut socket = app.socket();
     assert_eq!(socket.call("param.set", json!({ "name": "o.red", "value": 1 }))["value"], 1.0);
+    assert_eq!(socket.call("clock.get", json!([]))["paused"], true);
     let png = socket.call("frame.capture", json!({ "width": 8, "height": 8 }))["png"].take();
     let png = base64::engine::general_purpose::STANDARD.decode(png.as_str().unwrap()).unwrap();
     assert_eq!(Picture::decode(&png).at(0.5, 0.5), [255, 0, 0]);
 
     for (method, params, code) in [
         ("param.gte", json!({}), -32601),
-        ("param.get", json!([]), -32602),
+        ("clock.get", json!([1]), -32602),
         ("subscribe", json!({ "topics": ["timing"] }), -32602),
     ] {
         assert_eq!(socket.ask(method, params)["error"]["code"], code);

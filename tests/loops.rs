@@ -113,3 +113,14 @@ fn a_loop_that_the_driver_cuts_short_before_the_budget_is_still_reported() {
         assert_eq!(start(shader, flags).1.wait_for_diagnostic(ENDLESS)["line"], 3);
     }
 }
+
+#[test]
+fn a_save_that_was_refused_for_a_live_value_shows_once_that_is_reset() {
+    let shader = &shaders("for (var i = 0.0; i < params.limit; i += 1.0) { x = sin(x); }")[0];
+    let (project, app) = start(shader, &[]);
+    app.set("main.limit", json!(1e6));
+    project.write("a.wgsl", shader.replace("x * x, 0.0", "x * x, 1.0"));
+    assert_eq!(app.call("POST", "/reload", json!({}))["generation"], 1);
+    app.call("DELETE", "/params/main.limit", json!({}));
+    app.wait_for_color([0, 255, 255]);
+}

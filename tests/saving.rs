@@ -260,3 +260,24 @@ fn files_give_the_same_picture_however_they_are_encoded() {
         assert_eq!(app.color(), GREEN);
     }
 }
+
+#[test]
+fn a_file_that_was_refused_as_missing_is_taken_as_soon_as_it_is_written() {
+    both_ways(|project, app| {
+        let input = json!({ "shader": "b.wgsl" });
+        assert!(app.refused("PATCH", "/objects/main", input.clone()).1.contains("no such file"));
+        project.write("shaders/b.wgsl", fill("0.0, 1.0, 0.0"));
+        app.call("PATCH", "/objects/main", input);
+        assert_eq!(app.color(), GREEN);
+    });
+}
+
+#[cfg(unix)]
+#[test]
+fn a_linked_shader_finds_the_includes_beside_its_real_self() {
+    let project = Project::new()
+        .with("../lib/fx/a.wgsl", "#include \"../common.wgsl\"")
+        .with("../lib/common.wgsl", fill("0.0, 1.0, 0.0"));
+    std::os::unix::fs::symlink("../lib/fx/a.wgsl", project.path("a.wgsl")).unwrap();
+    project.run(&["a.wgsl"]).wait_for_color(GREEN);
+}

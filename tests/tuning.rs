@@ -50,9 +50,11 @@ fn a_save_keeps_edits_made_on_disk_and_never_writes_over_a_broken_file() {
     let (project, app) = start();
     app.set("o.red", json!(0.1));
     app.set("o.green", json!(0.2));
-    project.write("presets/one.toml", "[objects.o\n# half typed");
-    assert_eq!(app.refused("POST", "/preset/save", json!({})).0, 409);
-    assert_eq!(project.read("presets/one.toml"), "[objects.o\n# half typed");
+    for broken in ["[objects.o\n# half typed".to_owned(), PRESET.replace("quad", "gone.glb")] {
+        project.write("presets/one.toml", &broken);
+        assert_eq!(app.refused("POST", "/preset/save", json!({})).0, 409);
+        assert_eq!((project.read("presets/one.toml"), app.value("o.red")), (broken, json!(0.1)));
+    }
 
     let edited = PRESET.replace("0.5", "0.9").replace("Mine", "Ours").replace('\n', "\r\n");
     project.write("presets/one.toml", &edited);
@@ -130,6 +132,9 @@ fn unsaved_values_can_be_restored_after_a_crash() {
         (&app.get("/state")["restorable"], app.value("o.green")),
         (&json!(true), json!(0.0))
     );
+    for name in ["two", "one"] {
+        app.call("PUT", "/preset", json!({ "name": name }));
+    }
     assert_eq!(app.call("POST", "/preset/restore", json!({}))["o.green"]["value"], 0.25);
     assert_eq!(app.get("/state")["objects"]["o"]["normals"], "flat");
     app.call("POST", "/preset/save", json!({}));
@@ -141,6 +146,7 @@ fn unsaved_values_can_be_restored_after_a_crash() {
 #[test]
 fn ctrl_c_keeps_the_very_last_value() {
     let (project, mut app) = start();
+    app.set("o.red", json!(0.1));
     app.set("o.green", json!(0.25));
     assert!(
         std::process::Command::new("sh")
@@ -150,5 +156,38 @@ fn ctrl_c_keeps_the_very_last_value() {
             .success()
     );
     assert_eq!(app.child.wait().unwrap().code(), Some(0));
-    assert_eq!(project.run(&["--restore"]).value("o.green"), 0.25);
+    let app = project.run(&["--restore", "--set", "o.red=0.75"]);
+    assert_eq!([app.value("o.green"), app.value("o.red")], [0.25, 0.75]);
+}
+
+#[test]
+fn a_passing_typo_does_not_cost_a_live_value() {
+    let (project, app) = start();
+    app.set("o.red", json!(0.75));
+    app.reload_by(|| project.write("presets/one.toml", PRESET.replace("red =", "rde =")));
+    app.reload_by(|| project.write("presets/one.toml", PRESET));
+    assert_eq!(app.value("o.red"), 0.75);
+    // A sound edit does, even if it is then undone.
+    app.reload_by(|| project.write("presets/one.toml", PRESET.replace("0.5", "0.6")));
+    app.reload_by(|| project.write("presets/one.toml", PRESET));
+    assert_eq!(app.value("o.red"), 0.5);
+}
+
+#[test]
+fn saving_another_mesh_keeps_the_authors_settings_and_the_view() {
+    let head = "[camera]\n# Close.\nposition = [0, 0, 2]\n[impacts]\nclick_radius = 2\n[objects.o]\nmesh = 'quad'\n";
+    for (others, is_reframed) in [("", true), ("[objects.other]\nmesh = 'cube'\n", false)] {
+        let project = Project::new().with("p.toml", format!("{head}{others}"));
+        let app = project.run(&["p.toml"]);
+        app.call("PATCH", "/objects/o", json!({ "mesh": "torus" }));
+        let camera = app.get("/camera");
+        assert_eq!(camera["position"] != json!([0.0, 0.0, 2.0]), is_reframed);
+        app.call("POST", "/preset/save", json!({}));
+        assert!(
+            ["# Close.\nposition", "click_radius = 2", "torus"]
+                .iter()
+                .all(|kept| project.read("p.toml").contains(kept))
+        );
+        assert_eq!(project.run(&["p.toml"]).get("/camera"), camera);
+    }
 }

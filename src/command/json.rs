@@ -21,3 +21,18 @@ pub fn parse(bytes: &[u8]) -> Result<Value> {
     serde_json::from_slice(bytes)
         .map_err(|error| Error::invalid(format!("this is not JSON: {error}")))
 }
+
+/// Lets `2.0` stand for `2`, as callers whose numbers are all floats will send it.
+pub(super) fn whole_floats_to_integers(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(whole_floats_to_integers),
+        Value::Object(fields) => fields.values_mut().for_each(whole_floats_to_integers),
+        _ => {
+            if let Some(whole) =
+                value.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+            {
+                *value = (whole as i64).into();
+            }
+        }
+    }
+}

@@ -165,11 +165,15 @@ pub fn find(method: &str) -> Result<&'static Spec> {
 
 /// Reads a command's input, with an error that names the field at fault.
 pub fn parse<T: DeserializeOwned>(params: Value) -> Result<T> {
-    let params = match params {
-        Value::Null => Value::Object(Default::default()),
+    let mut params = match params {
+        // Many JSON-RPC clients send an empty list for no input.
+        _ if params.is_null() || params.as_array().is_some_and(Vec::is_empty) => {
+            Value::Object(Default::default())
+        }
         Value::Object(_) => params,
         _ => return Err(Error::invalid("the input must be a JSON object")),
     };
+    json::whole_floats_to_integers(&mut params);
     serde_path_to_error::deserialize(params).map_err(|error| {
         let message = diagnostic::reword_serde(&error.inner().to_string(), "field");
         match error.path().to_string().as_str() {

@@ -1,24 +1,24 @@
 //! Builds away from the frame loop, checks, then swaps.
 
 use std::collections::{HashMap, HashSet};
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::Engine;
 use super::journal::Unsaved;
+use super::reader::Reader;
 use crate::command::reply::{BuildTimes, Event};
 use crate::command::{Error, Result};
 use crate::diagnostic::{Diagnostic, has_errors};
-use crate::files::{Bytes, Disk, Files, builtin};
+use crate::files::{Disk, Files, builtin};
 use crate::load::edits::Edits;
 use crate::load::project::{Origin, Project};
 use crate::load::{self, Loaded, Loader, Request};
 use crate::preset::{Document, Fault};
 use crate::render::{Output, Prepared, Refusal};
 use crate::scene::stage::Stage;
-use crate::scene::{self, Scene, Tuning};
+use crate::scene::{self, Clock, Scene, Tuning};
 use crate::watch::Watcher;
 
 /// The size of the picture on which a shader with loops is tried before it is swapped in.
@@ -30,29 +30,20 @@ pub struct Builder {
     pub edits: Edits,
     /// The text that the stage on show was made from; `None` until one has loaded.
     pub document: Option<Arc<Document>>,
-    /// The unsaved work on presets that were open before.
-    pub shelved: HashMap<Origin, (Tuning, Edits)>,
+    pub shelved: HashMap<Origin, Shelved>,
+    /// The live values with which the GPU refused a shader. With others it may run.
+    refused_with: Option<Tuning>,
     /// What an earlier run left unsaved on this preset.
     pub recovered: Option<Unsaved>,
     pub reader: Reader,
 }
 
-/// The disk, with each file watched from before it is read.
-pub struct Reader {
-    watcher: Option<Arc<Watcher>>,
-    /// Files as they were when their change was judged. The build must see the same bytes.
-    pub held: HashMap<PathBuf, Bytes>,
-    /// The shaders and presets as they were last built.
-    pub texts: HashMap<PathBuf, Bytes>,
-}
-
-impl Files for Reader {
-    fn read(&self, path: &Path) -> io::Result<Bytes> {
-        if let Some(watcher) = self.watcher.as_ref().filter(|_| !builtin::contains(path)) {
-            watcher.track(path);
-        }
-        self.held.get(path).cloned().map_or_else(|| Disk.read(path), Ok)
-    }
+/// The unsaved work on a preset that is not on show.
+#[derive(Clone, Default)]
+pub struct Shelved {
+    tuning: Tuning,
+    edits: Edits,
+    recovered: Option<Unsaved>,
 }
 
 /// A build that is ready to be swapped in.
@@ -63,6 +54,7 @@ pub struct Built {
     edits: Edits,
     pub diagnostics: Vec<Diagnostic>,
     times: BuildTimes,
+    refused_with: Option<Tuning>,
 }
 
 impl Built {
@@ -95,7 +87,8 @@ impl Builder {
             document: None,
             shelved: HashMap::new(),
             recovered: None,
-            reader: Reader { watcher, held: HashMap::new(), texts: HashMap::new() },
+            refused_with: None,
+            reader: Reader::new(watcher),
         }
     }
 
@@ -135,7 +128,7 @@ impl Builder {
         let earlier =
             self.document.as_ref().filter(|_| tuning.is_none()).map(|document| (&*shown, document));
         let tuning = tuning.unwrap_or(&own_tuning);
-        let (mut rejected, mut pipeline_ms) = (Vec::new(), 0.0);
+        let (mut rejected, mut refused_with, mut pipeline_ms) = (Vec::new(), None, 0.0);
 
         let (next, document, diagnostics) = loop {
             let request = Request { origin, edits: &mut edits, earlier, rejected: &rejected };
@@ -145,28 +138,12 @@ impl Builder {
                 break (None, Some(document), diagnostics);
             }
             let (stage, preparing) = (Arc::new(stage), Instant::now());
-            let next = prepared.next(&stage, &scene::starting_overrides(&stage, tuning)).and_then(
-                |next| {
-                    let runaway = next.has_new_loops(&prepared).then(|| {
-                        let snapshot = Scene::new(stage.clone(), clock, tuning.clone()).snapshot();
-                        let faults = next
-                            .draw(&snapshot, TRIAL_SIZE, Output::Capture)
-                            .and_then(|frame| frame.finish())
-                            .ok()?
-                            .faults;
-                        faults
-                            .into_iter()
-                            .find(|(index, _)| !shown.uses(&stage.objects[*index].shader))
-                    });
-                    runaway
-                        .flatten()
-                        .map_or(Ok(next), |(index, why)| Err(Refusal::Shader(index, why)))
-                },
-            );
+            let next = prepare(&stage, (&shown, &prepared), clock, tuning);
             pipeline_ms += milliseconds(preparing);
             let refused = match next {
                 Ok(next) => break (Some((stage, next)), Some(document), diagnostics),
                 Err(Refusal::Shader(index, why)) => {
+                    refused_with = Some(tuning.clone());
                     // Another try puts the object's last good shader in this one's place.
                     let shader = &stage.objects[index].shader;
                     if !shown.uses(shader)
@@ -194,7 +171,7 @@ impl Builder {
             compile_ms,
             pipeline_ms,
         };
-        Built { next, document, edits, diagnostics, times }
+        Built { next, document, edits, diagnostics, times, refused_with }
     }
 
     /// Builds what is on show again.
@@ -204,10 +181,10 @@ impl Builder {
 
     /// Swaps a build in. With `tuning`, the scene starts afresh with those values.
     pub fn commit(&mut self, engine: &Engine, built: Built, tuning: Option<Tuning>) {
-        let Built { next, document, edits, diagnostics, times } = built;
+        let Built { next, document, edits, diagnostics, times, refused_with } = built;
         let is_first = self.document.is_none();
         self.document = document.or(self.document.take());
-        self.edits = edits;
+        (self.edits, self.refused_with) = (edits, refused_with);
         self.loader.sweep();
         self.reader.keep(self.loader.files());
 
@@ -242,6 +219,10 @@ impl Builder {
                 (live.build_times, live.frame_faults) = (times, Vec::new());
                 earlier
             });
+            // A value that a passing typo has overtaken comes back when the typo is mended.
+            if diagnostics.is_empty() {
+                live.scene.forget_overtaken_values();
+            }
             // A preset that first opened with errors could not frame its objects or run its cues.
             if live.awaits_opening && !has_errors_now {
                 live.open();
@@ -257,10 +238,31 @@ impl Builder {
         engine.pacer.hurry();
     }
 
+    /// Builds again if a shader was refused with other live values than the present ones.
+    pub fn retry_refused(&mut self, engine: &Engine) {
+        if self
+            .refused_with
+            .as_ref()
+            .is_some_and(|then| engine.read(|live| live.scene.tuning() != then))
+        {
+            self.reload(engine);
+        }
+    }
+
+    /// Builds what is on show again, and swaps it in.
+    pub fn reload(&mut self, engine: &Engine) {
+        let built = self.rebuild(engine);
+        self.commit(engine, built, None);
+    }
+
     /// Makes an edit if it builds with no new error; otherwise nothing changes.
     pub fn edit(&mut self, engine: &Engine, change: impl FnOnce(&mut Edits)) -> Result<()> {
         let mut edits = self.edits.clone();
         change(&mut edits);
+        // What a refused edit read may have been mended a moment ago.
+        let mut strays = self.loader.files();
+        strays.retain(|path| !self.reader.built_from.contains_key(path));
+        self.reread(&strays);
         let built = self.build(engine, &self.origin.clone(), edits, None);
         let standing = engine.read(|live| live.diagnostics.clone());
         built.new_error(&standing)?;
@@ -270,45 +272,48 @@ impl Builder {
 
     /// Opens another preset if it builds with no error; otherwise nothing changes.
     pub fn open(&mut self, engine: &Engine, origin: Origin) -> Result<()> {
-        let current = (engine.read(|live| live.scene.tuning().clone()), self.edits.clone());
-        let is_same = origin == self.origin;
-        let (tuning, edits) = if is_same {
-            current.clone()
-        } else {
-            self.shelved.get(&origin).cloned().unwrap_or_default()
+        let current = |builder: &Self| Shelved {
+            tuning: engine.read(|live| live.scene.tuning().clone()),
+            edits: builder.edits.clone(),
+            recovered: builder.recovered.clone(),
+        };
+        let Shelved { tuning, edits, recovered } = match self.shelved.get(&origin) {
+            _ if origin == self.origin => current(self),
+            Some(shelved) => shelved.clone(),
+            None => Shelved {
+                recovered: engine.journal.as_ref().and_then(|journal| journal.read(&origin)),
+                ..Shelved::default()
+            },
         };
         self.reread_all();
         let built = self.build(engine, &origin, edits, Some(&tuning));
         built.new_error(&[])?;
-        if !is_same {
-            self.write_journal(engine);
-            let is_known = self.shelved.remove(&origin).is_some();
-            self.recovered = engine
-                .journal
-                .as_ref()
-                .filter(|_| !is_known)
-                .and_then(|journal| journal.read(&origin));
-            self.shelved.insert(std::mem::replace(&mut self.origin, origin), current);
-        }
+        self.write_journal(engine);
+        self.shelved.insert(self.origin.clone(), current(self));
+        self.shelved.remove(&origin);
+        (self.origin, self.recovered) = (origin, recovered);
         self.commit(engine, built, Some(tuning));
         Ok(())
     }
 }
 
-impl Reader {
-    /// After a build: stops watching all but these files, and notes the text of each.
-    fn keep(&mut self, files: HashSet<PathBuf>) {
-        let Some(watcher) = &self.watcher else { return self.held.clear() };
-        watcher.retain(&files);
-        let texts = &mut self.texts;
-        texts.retain(|path, _| files.contains(path));
-        for path in files.into_iter().filter(|path| super::saves::is_text(path)) {
-            let unknown = || (!texts.contains_key(&path)).then(|| Disk.read(&path).ok()).flatten();
-            if let Some(bytes) = self.held.remove(&path).or_else(unknown) {
-                texts.insert(path, bytes);
-            }
-        }
-        self.held.clear();
+/// Puts a stage on the GPU, and tries any new loops on a tiny picture.
+fn prepare(
+    stage: &Arc<Stage>,
+    (shown, prepared): (&Stage, &Prepared),
+    clock: Clock,
+    tuning: &Tuning,
+) -> std::result::Result<Prepared, Refusal> {
+    let next = prepared.next(stage, &scene::starting_overrides(stage, tuning))?;
+    if !next.has_new_loops(prepared) {
+        return Ok(next);
+    }
+    let snapshot = Scene::new(stage.clone(), clock, tuning.clone()).snapshot();
+    let trial = next.draw(&snapshot, TRIAL_SIZE, Output::Capture).and_then(|frame| frame.finish());
+    let mut faults = trial.into_iter().flat_map(|drawn| drawn.faults);
+    match faults.find(|(index, _)| !shown.uses(&stage.objects[*index].shader)) {
+        Some((index, why)) => Err(Refusal::Shader(index, why)),
+        None => Ok(next),
     }
 }
 

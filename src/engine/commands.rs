@@ -27,10 +27,7 @@ impl Engine {
         })
     }
 
-    pub(super) fn move_camera(
-        &self,
-        to: impl FnOnce(&Scene) -> Result<scene::Camera>,
-    ) -> Result<Camera> {
+    fn move_camera(&self, to: impl FnOnce(&Scene) -> Result<scene::Camera>) -> Result<Camera> {
         self.change(|live| {
             let camera = to(&live.scene)?;
             live.scene.set_camera(camera);
@@ -220,8 +217,7 @@ impl Commands for Engine {
     fn shaders_reload(&self, _: Nothing) -> Result<State> {
         self.with_builder(|builder| {
             builder.reread_all();
-            let built = builder.rebuild(self);
-            builder.commit(self, built, None);
+            builder.reload(self);
         });
         Ok(self.state())
     }

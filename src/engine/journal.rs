@@ -1,7 +1,6 @@
 //! Keeps unsaved tuning on disk, outside the project, so that it outlives a crash or Ctrl-C.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -12,8 +11,6 @@ use crate::files::{self, builtin};
 use crate::load::edits::KeyEdit;
 use crate::load::project::Origin;
 use crate::scene::Tuning;
-
-const INTERVAL: Duration = Duration::from_millis(400);
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Unsaved {
@@ -84,15 +81,5 @@ impl Builder {
         unsaved.values.absorb(engine.read(|live| live.scene.tuning().clone()));
         unsaved.edits.extend(self.edits.tuned());
         journal.write(&self.origin, unsaved);
-    }
-}
-
-pub fn keep(engine: &Engine) -> ! {
-    let mut seen = 0;
-    loop {
-        std::thread::sleep(INTERVAL);
-        if std::mem::replace(&mut seen, engine.pacer.changes()) != seen {
-            engine.builder.lock().write_journal(engine);
-        }
     }
 }

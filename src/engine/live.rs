@@ -95,7 +95,12 @@ impl Live {
         State {
             preset: self.preset.clone(),
             generation: self.generation,
-            diagnostics: [&self.diagnostics[..], &self.frame_faults].concat(),
+            diagnostics: self
+                .diagnostics
+                .iter()
+                .chain(self.frame_faults.iter().filter(|each| !self.diagnostics.contains(each)))
+                .cloned()
+                .collect(),
             clock: self.scene.clock.into(),
             adapter: self.prepared.graphics.gpu.name.clone(),
             objects: self.scene.stage().subjects().map(entry).collect(),

@@ -13,6 +13,7 @@ mod live;
 mod objects;
 mod pacer;
 mod presets;
+mod reader;
 mod saves;
 mod timings;
 
@@ -39,6 +40,7 @@ use live::Live;
 use pacer::Pacer;
 
 pub const DEFAULT_FPS: f64 = 60.0;
+const UPKEEP_INTERVAL: std::time::Duration = std::time::Duration::from_millis(400);
 const CLOSING_PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
 
 #[derive(Clone)]
@@ -120,8 +122,7 @@ impl Engine {
         engine.with_builder(|builder| {
             builder.recovered = engine.journal.as_ref().and_then(|journal| journal.read(origin));
             builder.edits = flag_edits(&options);
-            let built = builder.rebuild(&engine);
-            builder.commit(&engine, built, None);
+            builder.reload(&engine);
         });
         engine.change(|live| {
             live.scene.clock.paused = *paused;
@@ -143,9 +144,25 @@ impl Engine {
                 .stack_size(shader::STACK_BYTES)
                 .spawn(move || saves::follow(&following, &watcher))
                 .map_err(Error::internal)?;
-            thread("journal").spawn(move || journal::keep(&keeping)).map_err(Error::internal)?;
+            thread("upkeep")
+                .stack_size(shader::STACK_BYTES)
+                .spawn(move || keeping.upkeep())
+                .map_err(Error::internal)?;
         }
         Ok(engine)
+    }
+
+    /// Follows up on changed values, off the path of the commands that change them.
+    fn upkeep(&self) -> ! {
+        let mut seen = 0;
+        loop {
+            std::thread::sleep(UPKEEP_INTERVAL);
+            if std::mem::replace(&mut seen, self.pacer.changes()) != seen {
+                let mut builder = self.builder.lock();
+                builder.write_journal(self);
+                builder.retry_refused(self);
+            }
+        }
     }
 
     /// Looks at the scene as it is at this instant, and publishes the events that come of it.

@@ -65,8 +65,7 @@ impl Engine {
                     .insert(object, Draft { text: text::tidy(source).into(), over: None }),
                 None => builder.edits.drafts.remove(&object),
             };
-            let built = builder.rebuild(self);
-            builder.commit(self, built, None);
+            builder.reload(self);
         });
         Ok(())
     }
@@ -97,9 +96,16 @@ impl Engine {
             })
         })?;
         if mesh.is_some() {
-            self.reset_camera();
+            self.frame_new_model();
         }
         Ok(())
+    }
+
+    fn frame_new_model(&self) {
+        let builder = self.builder.lock();
+        if self.read(|live| builder.edits.refits(&live.scene.stage().preset)) {
+            self.reset_camera();
+        }
     }
 
     pub(super) fn set_model(&self, input: ModelSet) -> Result<()> {
@@ -121,7 +127,7 @@ impl Engine {
         })?;
         // Sending the same model again, as it is sculpted, leaves the view alone.
         if is_first {
-            self.move_camera(|scene| Ok(crate::scene::Camera::framing(&scene.stage().objects)))?;
+            self.frame_new_model();
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::command::{Code, Error, Result};
 use crate::files::{self, Disk, Files, builtin};
 use crate::load::project::Origin;
 use crate::load::{self, LONE_OBJECT};
-use crate::preset::{Document, save};
+use crate::preset::save;
 
 impl Engine {
     /// What `preset.load` can open: the project's presets, the built-in ones, and what was opened first.
@@ -78,8 +78,7 @@ impl Builder {
         engine.require_inside(&destination.0)?;
         // Edits made on disk come first, so that the live values they overtake are not written.
         self.reread_all();
-        let built = self.rebuild(engine);
-        self.commit(engine, built, None);
+        self.reload(engine);
 
         let broken = |why: &dyn std::fmt::Display| {
             Error::conflict(format!(
@@ -87,11 +86,21 @@ impl Builder {
             ))
         };
         let original = load::preset_text(&Disk, &self.origin).map_err(|error| broken(&error))?;
-        Document::parse(&self.origin.0, &original)
-            .and_then(|document| document.preset())
-            .map_err(|error| broken(&error))?;
+        if self.document.as_ref().is_none_or(|shown| shown.text() != original) {
+            let errors = engine.read(|live| live.diagnostics.clone());
+            return Err(broken(
+                &errors
+                    .iter()
+                    .find(|each| each.is_error())
+                    .map_or("it is being written", |error| &error.message),
+            ));
+        }
         let (values, tuning, stage) = engine.read(|live| {
-            (live.scene.changes(), live.scene.tuning().clone(), live.scene.stage().clone())
+            (
+                live.scene.changes(self.edits.refits(&live.scene.stage().preset)),
+                live.scene.tuning().clone(),
+                live.scene.stage().clone(),
+            )
         });
         let mut changes = self.edits.changes();
         // A lone shader's own choice of normals would not apply in a preset.
@@ -145,8 +154,7 @@ impl Builder {
         // Values set while the file was written must outlast the reload that follows.
         engine.change(|live| live.scene.retune(|live, _| live.unpin()));
         self.reread(&[self.origin.0.clone()].into());
-        let built = self.rebuild(engine);
-        self.commit(engine, built, None);
+        self.reload(engine);
         engine.change(|live| {
             live.scene.retune(|live, stage| live.mark_saved(&tuning, &stage.catalog));
             live.scene.events.push(Event::Reload(live.state()));
@@ -163,13 +171,14 @@ impl Builder {
             self.edits.absorb(unsaved.edits);
             engine.change(|live| {
                 live.scene.retune(|tuning, stage| {
-                    tuning.absorb(unsaved.values);
-                    tuning.settle(&stage.catalog);
+                    // What has been set in this run is newer.
+                    let newer = std::mem::replace(tuning, unsaved.values);
+                    tuning.absorb(newer);
+                    tuning.pin(&stage.catalog);
                 });
             });
         }
-        let built = self.rebuild(engine);
-        self.commit(engine, built, None);
+        self.reload(engine);
         Ok(engine.change(|live| {
             let params = live.scene.params();
             live.scene.events.push(Event::Params(params.clone()));

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::Engine;
-use super::builder::Reader;
-use crate::files::paths;
+use super::reader::Reader;
 use crate::watch::Watcher;
 
 /// How long a file that is gone, empty or cut short has to be finished.
@@ -50,7 +49,7 @@ fn attempt(engine: &Engine, changed: &HashSet<PathBuf>, is_final: bool) -> Optio
 
 /// Half a shader or preset can be valid, so an error is not the only sign.
 fn looks_unfinished(reader: &Reader, path: &Path) -> bool {
-    match (reader.held.get(path), reader.texts.get(path)) {
+    match (reader.held.get(path), reader.built_from.get(path).and_then(Option::as_ref)) {
         (None, _) => true,
         (Some(now), Some(before)) => {
             now.len() < before.len()
@@ -58,8 +57,4 @@ fn looks_unfinished(reader: &Reader, path: &Path) -> bool {
         }
         (Some(now), None) => now.is_empty(),
     }
-}
-
-pub fn is_text(path: &Path) -> bool {
-    ["wgsl", "toml"].contains(&paths::extension(path).as_str())
 }

@@ -19,6 +19,11 @@ pub type Bytes = Cow<'static, [u8]>;
 pub trait Files {
     fn read(&self, path: &Path) -> io::Result<Bytes>;
 
+    /// The path with its symbolic links resolved, where there are such.
+    fn real_path(&self, _: &Path) -> Option<std::path::PathBuf> {
+        None
+    }
+
     /// Reads a text file in whatever encoding it was saved.
     fn read_text(&self, path: &Path) -> io::Result<String> {
         text::decode(&self.read(path)?)
@@ -29,6 +34,10 @@ pub trait Files {
 pub struct Disk;
 
 impl Files for Disk {
+    fn real_path(&self, path: &Path) -> Option<std::path::PathBuf> {
+        path.canonicalize().ok().filter(|real| real != path)
+    }
+
     fn read(&self, path: &Path) -> io::Result<Bytes> {
         if builtin::contains(path) {
             return builtin::read(path).map(Cow::Borrowed);

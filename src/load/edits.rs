@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::asset::Model;
+use crate::preset::Preset;
 use crate::preset::save::Change;
 
 /// Who asked for an edit, which decides what files it may reach.
@@ -60,19 +61,25 @@ impl Edits {
         self.keys.retain(|edit| edit.keys != keys);
     }
 
-    /// Gives an object another mesh, and drops the settings that were chosen for the old one.
+    /// Gives an object another mesh, and drops the clip and subdivision that were chosen for the old one.
     pub fn replace_mesh(&mut self, object: &str, mesh: &str, trust: Trust) {
         self.models.remove(object);
         self.unset(&["objects", object, "animation"]);
         self.set(&["objects", object, "mesh"], mesh, trust);
-        let obsolete: [&[&str]; 5] = [
-            &["objects", object, "subdivide"],
-            &["camera", "position"],
-            &["camera", "target"],
-            &["impacts", "click_strength"],
-            &["impacts", "click_radius"],
-        ];
-        obsolete.into_iter().for_each(|keys| self.set(keys, Value::Null, trust));
+        self.set(&["objects", object, "subdivide"], Value::Null, trust);
+    }
+
+    /// Whether the preset's camera and click sizes were chosen for another model than is shown.
+    /// A remote edit of one object among several leaves them alone.
+    pub fn refits(&self, preset: &Preset) -> bool {
+        let meshes = || preset.objects.iter().filter(|(_, object)| object.mesh.is_some());
+        let editor = |name: &str| {
+            self.editor(&["objects", name, "mesh"])
+                .or(self.models.contains_key(name).then_some(Trust::Remote))
+        };
+        meshes()
+            .filter_map(|(name, _)| editor(name))
+            .any(|trust| trust == Trust::Local || meshes().count() == 1)
     }
 
     /// Who edited a key; `None` if it is as the file has it.

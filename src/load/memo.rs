@@ -27,6 +27,10 @@ pub struct Recorder<'a> {
 }
 
 impl Files for Recorder<'_> {
+    fn real_path(&self, path: &Path) -> Option<PathBuf> {
+        self.files.real_path(path)
+    }
+
     fn read(&self, path: &Path) -> io::Result<Bytes> {
         if self.fence.is_some_and(|project| !project.contains(path)) {
             return Err(io::Error::other("it lies outside the project and include folders"));

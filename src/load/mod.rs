@@ -202,14 +202,19 @@ impl Assembly<'_> {
         let written = self.document.preset()?;
         self.edits.settle(&self.document.read()?);
         let (changes, path) = (self.edits.changes(), &self.origin.0);
-        if changes.is_empty() {
-            return Ok(written);
+        let mut preset = written;
+        if !changes.is_empty() {
+            let text = preset::save::apply(self.document.text(), &changes)
+                .map_err(|error| Diagnostic::about(path, error))?;
+            preset = Document::parse(path, &text)?
+                .preset()
+                .map_err(|error| Diagnostic::about(path, error.message))?;
         }
-        let text = preset::save::apply(self.document.text(), &changes)
-            .map_err(|error| Diagnostic::about(path, error))?;
-        Document::parse(path, &text)?
-            .preset()
-            .map_err(|error| Diagnostic::about(path, error.message))
+        if self.edits.refits(&preset) {
+            (preset.camera.position, preset.camera.target) = (None, None);
+            (preset.impacts.click_strength, preset.impacts.click_radius) = (None, None);
+        }
+        Ok(preset)
     }
 
     fn stage(&mut self, preset: Preset) -> Stage {

@@ -49,6 +49,10 @@ fn mistakes_are_worded_and_placed() {
             "[objects.b]\nmesh = \"cube\"\nshader = \"builtin:shaders/shrink.wgsl\"",
             "6:1: warning: this shader asks for `normals = \"flat\"`; set `normals` to that, or to \"mesh\" if you mean it",
         ),
+        (
+            "[triggers.go]\ntracks = [{ param = 'a.swell', keys = [{ time = 1 }] },\n{ param = 'a.swell', keys = [] }]",
+            "6:3: error: this track would replace an earlier one on `a.swell`; give one track all the keys",
+        ),
         ("[camra]", "4:2: error: unknown key `camra`; did you mean `camera`?"),
         ("[post]\nmsaa = 3", "5:1: error: `post.msaa` must be 1 (off) or 4"),
         (

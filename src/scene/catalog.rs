@@ -1,7 +1,7 @@
 //! Every parameter of a stage: its name, the buffers it is written to, and what the files give it.
 
 use indexmap::IndexMap;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::stage::{Object, Role};
@@ -33,7 +33,7 @@ pub struct Param {
 }
 
 /// The value that the files give: the preset's, else the shader's default.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Authored {
     All(Vec<f64>),
     /// One for each instance, repeated if there are fewer.

@@ -99,14 +99,21 @@ impl Scene {
     /// Goes on with a reloaded stage. Values, clock, impacts and firings stay; so does the camera,
     /// unless the preset has moved it.
     pub fn swap(&mut self, stage: Arc<Stage>) {
-        if stage.preset.camera != self.stage.preset.camera {
+        let (now, before) = (stage.preset.camera, self.stage.preset.camera);
+        if (now.position, now.target) != (before.position, before.target) {
             self.set_camera(stage.camera);
+        } else if now.fov != before.fov {
+            self.set_camera(Camera { fov: stage.camera.fov, ..self.camera });
         }
-        self.tuning.settle(&stage.catalog);
+        self.tuning.pin(&stage.catalog);
         self.timeline.replay(&self.stage, &stage, &self.tuning);
         self.packed = stage.objects.iter().map(Packed::zeroed).collect();
         self.stage = stage;
         self.mark_all_stale();
+    }
+
+    pub fn forget_overtaken_values(&mut self) {
+        self.tuning.forget_overtaken(&self.stage.catalog);
     }
 
     pub fn set_camera(&mut self, camera: Camera) {

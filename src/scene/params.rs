@@ -100,12 +100,12 @@ impl Scene {
         }
     }
 
-    /// The live values, and the camera if it has moved, as changes to the preset's text.
-    pub fn changes(&self) -> Vec<Change> {
+    /// The live values, and the camera if it has moved or `with_camera` is set, as changes to the preset's text.
+    pub fn changes(&self, with_camera: bool) -> Vec<Change> {
         let keys = |path: &str| path.split('.').map(str::to_owned).collect();
         let camera = crate::command::reply::Camera::from(self.camera);
         let mut changes = Vec::new();
-        if self.camera != self.stage.camera {
+        if with_camera || self.camera != self.stage.camera {
             changes.push((keys("camera.position"), serde_json::json!(camera.position)));
             changes.push((keys("camera.target"), serde_json::json!(camera.target)));
         }

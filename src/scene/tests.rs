@@ -151,6 +151,23 @@ fn a_bad_firing_is_named_and_changes_nothing() {
 }
 
 #[test]
+fn a_firing_that_would_move_too_much_is_refused_at_once() {
+    let preset = PRESET
+        .replace("count = 4", "count = 2000")
+        .replace("index = \"$index\", ", "")
+        .replace("value = 1, ease", "value = 'rest', ease");
+    let mut scene = scene_of(&preset, &SHADER.replace("f32, 3>", "f32, 1000>"));
+    assert!(
+        scene
+            .try_fire(json!({ "name": "ripen", "index": 0 }))
+            .unwrap_err()
+            .message
+            .contains("moves 2000000 numbers")
+    );
+    scene.go(json!({ "name": "ripen", "index": 0, "instances": [7] }));
+}
+
+#[test]
 fn starts_and_ends_are_told_in_order_and_again_on_replay() {
     let mut scene = scene_of(PRESET, SHADER);
     scene.at(1.0).go(json!({ "name": "flash" }));
@@ -227,6 +244,7 @@ fn live_beats_preset_beats_default_until_a_save_changes_one() {
     let mut reload = |live: Option<f64>, params: &str, shader: String| {
         live.inspect(|live| scene.set("o.a", json!(live), None));
         scene.swap(stage(&format!("{bare}{params}"), &shader));
+        scene.forget_overtaken_values();
         scene.get("o.a", 0)
     };
     assert_eq!(reload(None, "", shader("f32", "1")), 1.0);

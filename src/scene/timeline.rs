@@ -101,6 +101,12 @@ impl Timeline {
         {
             instances.iter().try_for_each(|instance| param.check_instance(*instance))?;
         }
+        let moves = trigger.moves(input.instances.as_ref().map(Vec::len), &stage.catalog);
+        if moves > MAX_MOVES {
+            return Err(Error::invalid(format!(
+                "this firing moves {moves} numbers; the limit is {MAX_MOVES}. Fire it on fewer `instances`"
+            )));
+        }
         trigger.arguments(&input.arguments, &stage.catalog)
     }
 
@@ -146,6 +152,8 @@ impl Timeline {
         let (mut cells, mut moves, mut end) = (Vec::new(), 0, time);
         let trigger = stage.triggers.get(&asked.name);
         let bound = trigger.and_then(|trigger| {
+            let moves = trigger.moves(asked.instances.as_ref().map(Vec::len), &stage.catalog);
+            (moves <= MAX_MOVES).then_some(())?;
             Some((trigger, trigger.arguments(&asked.given, &stage.catalog).ok()?))
         });
         if let Some((trigger, arguments)) = &bound {

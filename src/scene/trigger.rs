@@ -176,6 +176,13 @@ impl Trigger {
         };
         let param =
             catalog.find(&written.param).map_err(|error| error.message).map_err(at("param"))?;
+        if written.index.is_none() && self.tracks.iter().any(|earlier| earlier.param == param) {
+            let why = format!(
+                "this track would replace an earlier one on `{}`; give one track all the keys",
+                written.param
+            );
+            return Err(at("param")(why));
+        }
         let mut declared = catalog.params[param].declared.clone();
         let index = written
             .index
@@ -317,6 +324,14 @@ impl Trigger {
             }
         }
         Ok(arguments)
+    }
+
+    /// How many numbers a firing moves, on so many chosen instances or on all.
+    pub fn moves(&self, chosen: Option<usize>, catalog: &Catalog) -> usize {
+        let instances = |track: &Track| {
+            chosen.unwrap_or(usize::MAX).min(catalog.params[track.param].count as usize)
+        };
+        self.tracks.iter().map(|track| track.width * instances(track)).sum()
     }
 
     pub fn stagger(&self, arguments: &Arguments) -> f64 {

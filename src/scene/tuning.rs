@@ -17,7 +17,6 @@ struct Live {
     all: Option<Value>,
     each: BTreeMap<u32, Value>,
     /// What the files gave when this was set. A save that changes it is the newer edit.
-    #[serde(skip)]
     over: Option<Authored>,
 }
 
@@ -68,14 +67,20 @@ impl Tuning {
         self.0.remove(&param.name);
     }
 
-    /// Drops the live values that a reload has overtaken.
-    pub fn settle(&mut self, catalog: &Catalog) {
+    /// Notes what the files give for the live values that do not know yet.
+    pub fn pin(&mut self, catalog: &Catalog) {
         for param in &catalog.params {
-            let overtaken = self.current(param).is_none();
-            match self.0.get_mut(&param.name) {
-                Some(_) if overtaken => self.reset(param),
-                Some(live) => live.over = Some(param.authored.clone()),
-                None => {}
+            if let Some(live) = self.0.get_mut(&param.name) {
+                live.over.get_or_insert_with(|| param.authored.clone());
+            }
+        }
+    }
+
+    /// Drops the live values that a reload has overtaken. Until then they only lie dormant.
+    pub fn forget_overtaken(&mut self, catalog: &Catalog) {
+        for param in &catalog.params {
+            if self.current(param).is_none() {
+                self.reset(param);
             }
         }
     }

@@ -106,7 +106,8 @@ fn is_playground(module: &Module, variable: &GlobalVariable) -> bool {
     };
     variable.binding == Some(ResourceBinding { group: 0, binding: 0 })
         && members.iter().all(fits)
-        && (variable.name.as_deref() == Some("uniforms")
-            || has_member(ty, "mouse")
-            || has_member(ty, "time"))
+        && members
+            .first()
+            .and_then(|first| first.name.as_ref())
+            .is_some_and(|name| name.to_lowercase().contains("mouse"))
 }

@@ -175,7 +175,10 @@ impl<'a> Expander<'a> {
         }
         let name = target.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).ok_or(usage)?;
         let beside = paths::folder(&self.source.files[from].path);
-        let folders = std::iter::once(beside).chain(self.folders.iter().map(PathBuf::as_path));
+        let real = self.files.real_path(&self.source.files[from].path);
+        let folders = std::iter::once(beside)
+            .chain(real.as_deref().map(paths::folder))
+            .chain(self.folders.iter().map(PathBuf::as_path));
         for folder in folders.clone() {
             let path = paths::resolve(folder, name);
             match self.files.read_text(&path) {

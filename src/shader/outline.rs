@@ -45,6 +45,9 @@ impl<'a> Outline<'a> {
             if token.kind == Kind::Comment {
                 let trails =
                     previous.is_some_and(|p| !text[p.span().end..token.start].contains('\n'));
+                let rest_of_line = text[token.span().end..].trim_start_matches([' ', '\t']);
+                let trails =
+                    trails && (rest_of_line.is_empty() || rest_of_line.starts_with(['\n', '}']));
                 match latest.and_then(|key| outline.declarations.get_mut(&key)) {
                     _ if !describes(token.text) => {}
                     Some(declaration) if trails => declaration.comments.push(token),

@@ -12,6 +12,8 @@ use crate::vocabulary::{widen, word};
 
 /// The largest uniform block that every device binds.
 const MAX_BLOCK_BYTES: u32 = 64 << 10;
+/// Values are walked recursively, also on threads with small stacks.
+const MAX_TYPE_DEPTH: u32 = 32;
 
 pub struct Reflector<'a> {
     outline: &'a Outline<'a>,
@@ -117,6 +119,9 @@ impl<'a> Reflector<'a> {
         if size > MAX_BLOCK_BYTES {
             return refuse(&format!("has {size} bytes; the limit is {MAX_BLOCK_BYTES}"));
         }
+        if is_too_deep(module, element, 0) {
+            return refuse(&format!("nests types deeper than the limit of {MAX_TYPE_DEPTH}"));
+        }
         let bare = is_struct(element)
             && (name == "params" || name == "instances" && kind == BufferKind::Instances);
         self.interface.buffers.push(Buffer { binding, kind, size });
@@ -215,6 +220,17 @@ impl<'a> Reflector<'a> {
         self.warnings.append(&mut notes.faults);
         Ok(())
     }
+}
+
+fn is_too_deep(module: &Module, ty: Handle<naga::Type>, depth: u32) -> bool {
+    depth > MAX_TYPE_DEPTH
+        || match &module.types[ty].inner {
+            TypeInner::Array { base, .. } => is_too_deep(module, *base, depth + 1),
+            TypeInner::Struct { members, .. } => {
+                members.iter().any(|member| is_too_deep(module, member.ty, depth + 1))
+            }
+            _ => false,
+        }
 }
 
 fn literal(module: &Module, expression: Handle<Expression>) -> Option<f64> {

@@ -61,7 +61,12 @@ pub fn validation_error(source: &Source, error: &naga::WithSpan<ValidationError>
     let innermost = causes.len() - 1;
     let telling =
         causes.iter().position(|cause| !cause.ends_with("is invalid")).unwrap_or(innermost);
-    let message = causes[telling..].join(": ");
+    let mut message = causes[telling..].join(": ");
+    if message.starts_with("The `return` expression None") {
+        message =
+            "this function can end without a `return`; after a `loop`, it needs one all the same"
+                .into();
+    }
     let spans: Vec<usize> =
         error.spans().filter_map(|(span, _)| Some(Span::to_range(*span)?.start)).collect();
     // Spans run from the whole function inwards.

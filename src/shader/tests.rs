@@ -42,6 +42,10 @@ fn errors_are_worded_and_placed() {
             "#define A 1",
             "1:1: the only directives are `#include \"file.wgsl\"` and `#include <library.wgsl>`",
         ),
+        (
+            "fn g() -> f32 { loop { return 1.0; } }",
+            "1:1: this function can end without a `return`; after a `loop`, it needs one all the same",
+        ),
         ("fn f() {\n  let a = 1;\n", "1:8: this `{` is never closed"),
         ("const a = 1;\nconst b =", "2:9: the file ends in the middle of a declaration, after `=`"),
         ("const a = 1; /* to do", "1:14: this comment is never closed"),
@@ -322,4 +326,32 @@ proptest! {
         let error = error_of(&memory);
         prop_assert!(error.starts_with(&expected), "{error} is not at {expected}");
     }
+}
+
+#[test]
+fn a_comment_before_a_field_on_its_line_is_that_fields() {
+    let shader = compile(
+        "struct P { /** @default(1) */ a: f32, /** @default(2) */ b: f32 } var<uniform> params: P;",
+    );
+    let defaults: Vec<f64> =
+        shader.unwrap().interface.parameters.iter().map(|each| each.default[0]).collect();
+    assert_eq!(defaults, [1.0, 2.0]);
+}
+
+#[test]
+fn a_uniform_that_is_only_shaped_like_wgsl_playgrounds_is_the_users_own() {
+    let shader = compile(
+        "struct U { resolution: vec2f, time: f32 } @group(0) @binding(0) var<uniform> uniforms: U;
+         @fragment fn main() -> @location(0) vec4f { return vec4f(uniforms.time); }",
+    );
+    assert!(shader.unwrap().interface.parameter("uniforms.resolution").is_some());
+}
+
+#[test]
+fn types_that_nest_through_aliases_are_bounded_too() {
+    let aliases: String =
+        (1..=4000).map(|i| format!("alias A{i} = array<A{}, 1>;", i - 1)).collect();
+    let error =
+        compile(&format!("alias A0 = vec4f; {aliases} var<uniform> deep: A4000;")).unwrap_err();
+    assert_eq!(error.message, "`deep` nests types deeper than the limit of 32");
 }
