@@ -2,7 +2,7 @@
 
 use image::RgbaImage;
 use wgpu::util::DeviceExt;
-use wgpu::{BufferUsages, TextureFormat, TextureUsages};
+use wgpu::{BindingType, BufferUsages, TextureFormat, TextureUsages};
 
 use super::mesh::Glb;
 use super::plan::Resource;
@@ -18,6 +18,30 @@ pub enum Bound {
     Buffer(wgpu::Buffer),
     Texture(wgpu::TextureView),
     Sampler(wgpu::Sampler),
+    ShadowSampler(wgpu::Sampler),
+}
+
+impl Bound {
+    /// As a render pipeline binds it.
+    pub fn binding_type(&self) -> BindingType {
+        match self {
+            Self::Buffer(buffer) => BindingType::Buffer {
+                ty: match buffer.usage().contains(BufferUsages::UNIFORM) {
+                    true => wgpu::BufferBindingType::Uniform,
+                    false => wgpu::BufferBindingType::Storage { read_only: true },
+                },
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            Self::Texture(view) => BindingType::Texture {
+                sample_type: view.texture().format().sample_type(None, None).unwrap(),
+                view_dimension: wgpu::TextureViewDimension::D2,
+                multisampled: false,
+            },
+            Self::Sampler(_) => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            Self::ShadowSampler(_) => BindingType::Sampler(wgpu::SamplerBindingType::Comparison),
+        }
+    }
 }
 
 impl Gpu {
@@ -109,7 +133,7 @@ impl Gpu {
             }
             Resource::ShadowSampler => {
                 let compare = Some(wgpu::CompareFunction::GreaterEqual);
-                Bound::Sampler(
+                Bound::ShadowSampler(
                     self.device.create_sampler(&wgpu::SamplerDescriptor { compare, ..linear }),
                 )
             }

@@ -139,9 +139,14 @@ impl Renderer {
             blend: (object.blend != Blend::Opaque).then_some(blend),
             write_mask: wgpu::ColorWrites::ALL,
         })];
+        let group_layout = self.layout(wanted);
+        let layout = self.gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&group_layout)],
+            ..Default::default()
+        });
         let pipeline = self.gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(&object.name),
-            layout: None,
+            layout: Some(&layout),
             vertex: wgpu::VertexState {
                 module,
                 entry_point: Some(&wanted.entries[0]),
@@ -175,8 +180,22 @@ impl Renderer {
             multiview_mask: None,
             cache: None,
         });
-        let group = self.bind(&pipeline.get_bind_group_layout(0), wanted);
-        (pipeline, group)
+        (pipeline, self.bind(&group_layout, wanted))
+    }
+
+    /// Layouts that wgpu derives would differ between the passes, and a driver would then compile
+    /// one vertex shader twice.
+    fn layout(&self, wanted: &Pipeline) -> wgpu::BindGroupLayout {
+        let entry = |(binding, name): &(u32, String)| wgpu::BindGroupLayoutEntry {
+            binding: *binding,
+            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+            ty: self.resources[name].binding_type(),
+            count: None,
+        };
+        let entries: &Vec<_> = &wanted.bindings.iter().map(entry).collect();
+        self.gpu
+            .device
+            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
     }
 
     fn bind(&self, layout: &wgpu::BindGroupLayout, wanted: &Pipeline) -> wgpu::BindGroup {
@@ -185,7 +204,9 @@ impl Renderer {
             resource: match &self.resources[name] {
                 Bound::Buffer(buffer) => buffer.as_entire_binding(),
                 Bound::Texture(view) => wgpu::BindingResource::TextureView(view),
-                Bound::Sampler(sampler) => wgpu::BindingResource::Sampler(sampler),
+                Bound::Sampler(sampler) | Bound::ShadowSampler(sampler) => {
+                    wgpu::BindingResource::Sampler(sampler)
+                }
             },
         };
         let entries: &Vec<_> = &wanted.bindings.iter().map(entry).collect();

@@ -164,7 +164,11 @@ impl Planner<'_> {
             attributes: shader.attributes(vertex),
             blend,
             color: pipeline(Pass::Color, &[vertex, fragment]),
-            shadow: casts.then(|| pipeline(Pass::Shadow, &[shadow])),
+            // It has the colour pass's bindings, so that both have one layout.
+            shadow: casts.then(|| Pipeline {
+                entries: vec![shadow.into()],
+                ..pipeline(Pass::Shadow, &[vertex, fragment])
+            }),
             compute: subject.is_smooth().then(|| pipeline(Pass::Compute, &["ls_deform"])),
             wgsl,
         }
@@ -193,6 +197,7 @@ impl Planner<'_> {
         let bindings = shader.resources(entries).into_iter().map(|variable| {
             let key = match variable.name.as_deref().unwrap() {
                 "ls_view" if pass == Pass::Shadow => "sun".into(),
+                SHADOW_MAP if pass == Pass::Shadow => "no shadows".into(),
                 shared @ (FRAME | JOINTS | SHADOW_MAP | "ls_view") => shared.into(),
                 "ls_output" => format!("{}.ls_moved", subject.name),
                 own => format!("{}.{own}", subject.name),
@@ -219,9 +224,9 @@ impl Planner<'_> {
         let texture = &self.scene.textures[format!("{}.{name}", subject.name)];
         match (name, &shader.module.types[variable.ty].inner, &subject.shape) {
             (SHADOW_MAP, ..) => {
-                return Resource::ShadowMap {
-                    side: if self.scene.has_shadows() { SHADOW_SIDE } else { 1 },
-                };
+                // The shadow pass cannot bind the map that it draws.
+                let is_drawn = self.scene.has_shadows() && pass != Pass::Shadow;
+                return Resource::ShadowMap { side: if is_drawn { SHADOW_SIDE } else { 1 } };
             }
             ("ls_shadow_sampler", ..) => return Resource::ShadowSampler,
             ("ls_base_color_map", _, Some(Shape::Glb(file))) if subject.is_textured() => {

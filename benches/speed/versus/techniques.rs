@@ -8,7 +8,7 @@ use crate::measure::{median, side_by_side};
 use crate::{Target, report};
 
 const ROUNDS: usize = 5;
-const FRAMES: usize = 8;
+const FRAMES: usize = 5;
 /// Joints only approximate the gallop's curves, which moves the rats' outlines a little.
 const SIMILAR: f32 = 0.05;
 
