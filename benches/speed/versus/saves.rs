@@ -8,13 +8,12 @@ use super::planner::{Entries, plan};
 use super::scene::{Scene, TIME};
 use super::{Bare, SAME, assert_alike};
 use crate::bare::plan::Request;
-use crate::measure::{median, milliseconds, side_by_side};
+use crate::measure::{cpu_seconds, median, milliseconds, side_by_side};
+use crate::support::eventually;
 use crate::{Target, report};
 
 const SIZE: [u32; 2] = [128, 72];
 const SAVES: usize = 11;
-/// Before each turn, so that the other side has finished freeing and caching.
-const REST: Duration = Duration::from_millis(100);
 
 struct Effect {
     preset: &'static str,
@@ -45,6 +44,16 @@ const EFFECTS: [Effect; 5] = [
     },
 ];
 
+/// Keeps what one side does after its first frame out of the other's turn.
+fn wait_until_idle(processes: [u32; 2]) {
+    let used = || processes.map(cpu_seconds).iter().sum::<f64>();
+    eventually("both sides to be idle", || {
+        let before = used();
+        std::thread::sleep(Duration::from_millis(100));
+        ((used() - before).abs() < 1e-3).then_some(())
+    });
+}
+
 fn compare(effect: &Effect) {
     let Effect { preset, file, edit: (anchor, scaled), note, .. } = *effect;
     let (project, path) = (Scene::project(preset), format!("shaders/{file}"));
@@ -62,13 +71,14 @@ fn compare(effect: &Effect) {
     let app = scene.start(SIZE);
     let before = app.capture(SIZE[0], SIZE[1]);
     let mut bare = Bare::start(&scene, &plan(&scene, SIZE, Entries::Engine));
+    let processes = [app.child.id(), bare.child.id()];
     let mut socket = app.socket();
     socket.call("subscribe", json!({ "topics": ["reload", "timings"] }));
 
     let (mut factors, mut builds) = ([1.0; 2], Vec::new());
     // Each side's factor takes a value that its cache has not seen.
     let mut save = |side: usize, step: f64| {
-        std::thread::sleep(REST);
+        wait_until_idle(processes);
         let from = statement(factors[side]);
         factors[side] += step;
         if side == 1 {
