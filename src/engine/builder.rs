@@ -189,7 +189,7 @@ impl Builder {
         self.reader.keep(self.loader.files());
 
         // What the swap replaces is freed after the lock is released.
-        let _replaced = engine.change(|live| {
+        let _replaced = engine.read(|live| {
             let has_errors_now = has_errors(&diagnostics);
             let recovers = has_errors(&live.diagnostics) && !has_errors_now;
             let is_news = next.is_some() || diagnostics != live.diagnostics;
@@ -309,7 +309,7 @@ fn prepare(
         return Ok(next);
     }
     let snapshot = Scene::new(stage.clone(), clock, tuning.clone()).snapshot();
-    let trial = next.draw(&snapshot, TRIAL_SIZE, Output::Capture).and_then(|frame| frame.finish());
+    let trial = next.draw(&snapshot, TRIAL_SIZE, Output::Trial).and_then(|frame| frame.finish());
     let mut faults = trial.into_iter().flat_map(|drawn| drawn.faults);
     match faults.find(|(index, _)| !shown.uses(&stage.objects[*index].shader)) {
         Some((index, why)) => Err(Refusal::Shader(index, why)),

@@ -47,6 +47,7 @@ impl Pacer {
     /// The picture is out of date, and someone is watching for it: the frame rate's cap is waived.
     pub fn hurry(&self) {
         let mut state = self.state.lock();
+        state.changes += 1;
         (state.is_stale, state.earliest) = (true, Instant::now());
         self.wake();
     }

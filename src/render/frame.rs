@@ -23,6 +23,8 @@ pub enum Output<'a> {
     Offscreen,
     /// Read back. Unlike the others, it waits for the variants that the snapshot asks for.
     Capture,
+    /// Only the objects that have guarded loops, to see whether those end. It waits likewise.
+    Trial,
 }
 
 /// A frame that the GPU is working on.
@@ -64,7 +66,7 @@ impl Prepared {
             .map_err(Error::Refused)?;
         let destination = match output {
             Output::Window(view) => view,
-            Output::Inset(..) | Output::Offscreen | Output::Capture => targets.offscreen(gpu),
+            _ => targets.offscreen(gpu),
         };
         let (views, mut work) = (&shared.views, Work::new(gpu, shared.timer.as_ref()));
         views.upload(gpu, snapshot, size, None);
@@ -129,7 +131,7 @@ impl Prepared {
             Output::Inset(window, corner) => {
                 work.copy_texture(destination.texture(), window, corner)
             }
-            Output::Window(_) | Output::Offscreen => {}
+            Output::Window(_) | Output::Offscreen | Output::Trial => {}
         }
         let submitted = work.submit(snapshot, &cast);
         drawn.cpu_ms = started.elapsed().as_secs_f64() * 1e3;
@@ -155,7 +157,10 @@ impl Prepared {
                 _ => key(Purpose::Inspect),
             };
             let (pipelines, fault) = match output {
-                Output::Capture => (Some(actor.pipelines(gpu, &key).map_err(Error::shader)?), None),
+                Output::Trial if actor.guard.is_none() => continue,
+                Output::Capture | Output::Trial => {
+                    (Some(actor.pipelines(gpu, &key).map_err(Error::shader)?), None)
+                }
                 Output::Window(_) | Output::Inset(..) | Output::Offscreen => {
                     actor.pipelines_without_waiting(&self.graphics, key)
                 }

@@ -25,6 +25,10 @@ pub struct Camera {
 impl Camera {
     /// Fills in what a preset leaves out, so that the objects just fit a square picture.
     pub fn of_preset(written: &preset::Camera, objects: &[Object]) -> Result<Self, String> {
+        if let (Some(position), Some(target)) = (written.position, written.target) {
+            return Self { position: position.into(), target: target.into(), fov: DEFAULT_FOV }
+                .with(None, None, written.fov);
+        }
         let fov = written.fov.map_or(DEFAULT_FOV, |fov| fov.0.clamp(1.0, 179.0));
         Self::looking_at(written.target.map(Vec3::from), objects, fov).with(
             written.position,

@@ -52,11 +52,23 @@ pub(super) fn fails(source: &Source) -> bool {
 fn is_risky(source: &Source) -> bool {
     let own = lexer::tokens(&source.text).filter(|token| !source.is_library(token.start));
     let words: Vec<&str> = own.map(|token| token.text).collect();
-    let has_array = words
-        .iter()
-        .enumerate()
-        .any(|(at, word)| *word == "array" && !words[..at].ends_with(&["instances", ":"]));
+    let has_array = (0..words.len())
+        .any(|at| words[at] == "array" && !is_small_field(&words[at.saturating_sub(1)..]));
     has_array || words.iter().filter(|word| **word == "struct").count() > HARMLESS_STRUCTS
+}
+
+/// Whether these tokens declare a field or a buffer that is one short or unsized array.
+fn is_small_field(words: &[&str]) -> bool {
+    let is_plain = |item: &str| {
+        ["f32", "i32", "u32"].contains(&item) || item.starts_with("vec") && item.len() == 5
+    };
+    match words {
+        [":", "array", "<", _, ">", ";", ..] => true,
+        [":", "array", "<", item, ",", length, ">", "," | "}", ..] => {
+            is_plain(item) && length.len() <= 3 && length.parse::<u32>().is_ok()
+        }
+        _ => false,
+    }
 }
 
 /// The child: parses standard input, and exits with 0 if that ends, with or without an error.
