@@ -36,6 +36,7 @@ pub struct Traits {
     /// In the order of [`uniforms::maps`].
     pub maps: [bool; 4],
     pub cutout: bool,
+    pub lit: bool,
     /// Whether some are single-sided, and whether some are double-sided.
     pub sides: [bool; 2],
 }
@@ -63,6 +64,7 @@ impl Mesh {
             for (has, (map, _)) in traits.maps.iter_mut().zip(uniforms::maps(material)) {
                 *has |= map.is_some();
             }
+            traits.lit |= !material.unlit;
             traits.cutout |= material.alpha != Alpha::Opaque;
             traits.sides[usize::from(material.double_sided)] = true;
             parts.push(Part {

@@ -116,7 +116,8 @@ enum Pass {
 impl Pipelines {
     pub fn new(gpu: &Gpu, program: &Program, key: &Key) -> Self {
         let values: Vec<_> = key.overrides.iter().copied().map(f64::from_bits).collect();
-        let builder = Builder { gpu, program, key, reach: program.shader.reach(&values) };
+        let mut builder = Builder { gpu, program, key, reach: Reach::default() };
+        builder.reach = program.shader.reach(&values, &builder.material_switches(Pass::Main));
         let culling = |double_sided: bool| match key.cull {
             Cull::Front => Some(wgpu::Face::Front),
             Cull::Back => Some(wgpu::Face::Back),
@@ -158,6 +159,20 @@ impl Builder<'_> {
         if is_picture { f32::from_bits(self.key.depth_bias) } else { 0.0 }
     }
 
+    /// The engine's overrides that decide what of the library a `fragment` hook reaches.
+    fn material_switches(&self, pass: Pass) -> [(&'static str, f64); 6] {
+        let Key { traits, shadows, .. } = *self.key;
+        let switches = [
+            ("ls_shadows", shadows && pass == Pass::Main),
+            ("ls_unlit", !traits.lit),
+            ("ls_has_base_color_map", traits.maps[0]),
+            ("ls_has_emissive_map", traits.maps[1]),
+            ("ls_has_normal_map", traits.maps[2]),
+            ("ls_has_metallic_roughness_map", traits.maps[3]),
+        ];
+        switches.map(|(name, on)| (name, f64::from(on)))
+    }
+
     fn constants(&self, pass: Pass) -> Vec<(&str, f64)> {
         let (key, interface) = (self.key, &self.program.shader.interface);
         let is_main = pass == Pass::Main;
@@ -166,22 +181,21 @@ impl Builder<'_> {
             ("ls_flat", key.normals == Normals::Flat),
             ("ls_sorted", key.sorted && is_main),
             ("ls_debug", key.purpose == Purpose::Inspect),
-            ("ls_shadows", key.shadows && is_main),
             ("ls_fog", key.fog),
             ("ls_additive", key.blend == Blend::Additive),
             ("ls_cutout", self.cuts_out()),
             ("ls_discards", self.discards()),
-            ("ls_has_base_color_map", key.traits.maps[0]),
-            ("ls_has_emissive_map", key.traits.maps[1]),
-            ("ls_has_normal_map", key.traits.maps[2]),
-            ("ls_has_metallic_roughness_map", key.traits.maps[3]),
         ];
         let object = if let Purpose::Pick(object) = key.purpose { object } else { 0 };
         let numbers = [
             ("ls_depth_bias", f64::from(self.depth_bias(pass)) * 1e-3),
             ("ls_object", object.into()),
         ];
-        let engine = flags.map(|(name, on)| (name, f64::from(on))).into_iter().chain(numbers);
+        let engine = flags
+            .map(|(name, on)| (name, f64::from(on)))
+            .into_iter()
+            .chain(numbers)
+            .chain(self.material_switches(pass));
         let own = interface.parameters.iter().filter(|parameter| parameter.home == Home::Override);
         engine
             .filter(|(name, _)| interface.engine_overrides.iter().any(|declared| declared == name))
@@ -236,14 +250,21 @@ impl Builder<'_> {
         let compilation_options =
             wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let is_mesh = self.program.shader.kind == Kind::Mesh;
+        let needs_few = key.normals != Normals::Flat
+            && match pass {
+                Pass::Shadow => !self.discards(),
+                Pass::Main => key.purpose == Purpose::Draw && !self.reach.reads_rare_fields,
+            };
         let (vertex, buffers) = match key.normals {
             _ if !is_mesh => ("ls_draw_screen", &[][..]),
+            _ if needs_few => ("ls_draw_few", &VERTEX_BUFFERS[..]),
             Normals::Flat => ("ls_draw_corner", &[][..]),
             Normals::Mesh | Normals::Smooth => ("ls_draw_shared", &VERTEX_BUFFERS[..]),
         };
         let fragment = match (&self.program.shader.kind, pass, key.purpose) {
             (Kind::FullScreen(entry), ..) => Some(entry.as_str()),
             (_, Pass::Shadow, _) => self.discards().then_some("ls_shadow"),
+            _ if needs_few => Some("ls_color_few"),
             (_, _, Purpose::Draw) => Some("ls_color"),
             (_, _, Purpose::Pick(_)) => Some("ls_pick"),
             _ => Some("ls_inspect"),

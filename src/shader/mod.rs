@@ -47,6 +47,7 @@ pub enum Kind {
 pub struct Shader {
     pub kind: Kind,
     pub module: naga::Module,
+    info: naga::valid::ModuleInfo,
     pub interface: Interface,
     /// How many hooks and entry points the user's files define. A library file has none.
     pub hooks: usize,
@@ -132,7 +133,7 @@ impl Shader {
         let anchor = entry.or(hook).map_or(0, |function| function.start);
         let hooks = defined.iter().filter(|defined| **defined).count() + usize::from(full_screen);
         drop(outline);
-        Ok(Self { kind, module, interface, hooks, warnings, source, anchor })
+        Ok(Self { kind, module, info, interface, hooks, warnings, source, anchor })
     }
 
     /// An error that concerns the whole shader, such as one from the graphics driver.

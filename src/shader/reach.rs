@@ -4,11 +4,15 @@
 use std::collections::{HashMap, HashSet};
 
 use naga::{
-    BinaryOperator, Block, Expression, Function, Handle, Literal, Module, Statement, UnaryOperator,
+    BinaryOperator, Block, Expression, Function, Handle, Literal, Module, Statement, TypeInner,
+    UnaryOperator,
 };
 
 use super::Shader;
 use super::interface::Home;
+
+/// The fields of `Fragment` that `LsFewVaryings` leaves out.
+const RARE_FIELDS: [&str; 4] = ["normal", "tangent", "uv2", "uv3"];
 
 /// A condition that cannot be decided counts both ways, so `false` is certain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,18 +20,25 @@ pub struct Reach {
     /// Whether a `discard` of the user's own can run.
     pub discards: bool,
     pub reads_scene_depth: bool,
+    /// Whether it reads any of [`RARE_FIELDS`].
+    pub reads_rare_fields: bool,
 }
 
 impl Shader {
-    /// `overrides` are the variant's values, in the order of the parameters.
+    /// `overrides` are the variant's values, in the order of the parameters, and `engine` those of
+    /// the engine's own that are known.
     ///
     /// It recurses as deeply as the shader nests, so call it on a large stack.
-    pub fn reach(&self, overrides: &[f64]) -> Reach {
+    pub fn reach(&self, overrides: &[f64], engine: &[(&str, f64)]) -> Reach {
         let names = self.interface.parameters.iter().filter(|each| each.home == Home::Override);
         let mut walk = Walk {
             shader: self,
             module: &self.module,
-            values: names.map(|each| each.name.as_str()).zip(overrides.iter().copied()).collect(),
+            values: names
+                .map(|each| each.name.as_str())
+                .zip(overrides.iter().copied())
+                .chain(engine.iter().copied())
+                .collect(),
             visited: HashSet::new(),
             temporaries: HashMap::new(),
             reach: Reach::default(),
@@ -65,29 +76,35 @@ impl Walk<'_> {
                 if self.module.global_variables[*global].name.as_deref() == Some("ls_scene_depth"))
         });
         let callers = std::mem::take(&mut self.temporaries);
-        self.block(function, &function.body);
+        self.block(handle, &function.body);
         self.temporaries = callers;
     }
 
     /// Whether the block is sure to return.
-    fn block(&mut self, function: &Function, block: &Block) -> bool {
+    fn block(&mut self, handle: Handle<Function>, block: &Block) -> bool {
+        let function = &self.module.functions[handle];
         block.span_iter().any(|(statement, span)| match statement {
             Statement::Return { .. } => true,
-            Statement::Block(inner) => self.block(function, inner),
+            Statement::Emit(range) => {
+                self.reach.reads_rare_fields |=
+                    range.clone().any(|each| self.is_rare_field(handle, each));
+                false
+            }
+            Statement::Block(inner) => self.block(handle, inner),
             Statement::If { condition, accept, reject } => {
                 match self.value(&function.expressions, *condition, MAX_DEPTH) {
-                    Some(0.0) => self.block(function, reject),
-                    Some(_) => self.block(function, accept),
-                    None => self.block(function, accept) & self.block(function, reject),
+                    Some(0.0) => self.block(handle, reject),
+                    Some(_) => self.block(handle, accept),
+                    None => self.block(handle, accept) & self.block(handle, reject),
                 }
             }
             Statement::Switch { cases, .. } => {
-                cases.iter().for_each(|case| _ = self.block(function, &case.body));
+                cases.iter().for_each(|case| _ = self.block(handle, &case.body));
                 false
             }
             Statement::Loop { body, continuing, .. } => {
-                self.block(function, body);
-                self.block(function, continuing);
+                self.block(handle, body);
+                self.block(handle, continuing);
                 false
             }
             Statement::Call { function, .. } => {
@@ -112,6 +129,28 @@ impl Walk<'_> {
             }
             _ => false,
         })
+    }
+
+    fn is_rare_field(&self, function: Handle<Function>, expression: Handle<Expression>) -> bool {
+        let types = &self.module.types;
+        let Expression::AccessIndex { base, index } =
+            self.module.functions[function].expressions[expression]
+        else {
+            return false;
+        };
+        let resolved = &self.shader.info[function][base].ty;
+        let owner = match resolved.inner_with(types) {
+            TypeInner::Pointer { base, .. } => Some(*base),
+            _ => resolved.handle(),
+        };
+        let Some(owner) = owner
+            .map(|owner| &types[owner])
+            .filter(|owner| owner.name.as_deref() == Some("Fragment"))
+        else {
+            return false;
+        };
+        matches!(&owner.inner, TypeInner::Struct { members, .. }
+            if members[index as usize].name.as_deref().is_some_and(|name| RARE_FIELDS.contains(&name)))
     }
 
     /// A scalar that the variant fixes. Booleans are 0 and 1.
@@ -187,7 +226,7 @@ mod tests {
             );
             let shader = compile(&source.replace("ACT", act)).unwrap();
             for (values, reaches) in [[0.0, 0.0], [1.0, 0.0], [1.0, 2.0]].iter().zip(expected) {
-                let reach = shader.reach(values);
+                let reach = shader.reach(values, &[]);
                 assert_eq!(
                     (reach.discards, reach.reads_scene_depth),
                     (reaches && is_discard, reaches && !is_discard),
@@ -208,6 +247,33 @@ mod tests {
         check("if f.uv.x > 0.5 && a { ACT }", [false, true, true]);
         check("if !a { return vec4f(); } ACT", [false, true, true]);
         check("if a { if f.uv.x > 0.5 { ACT } }", [false, true, true]);
+    }
+
+    #[test]
+    fn the_rarer_fields_are_found_however_they_are_read() {
+        let reads = |body: &str, unlit: f64| {
+            let source = format!(
+                "#include <lighting.wgsl>\nstruct Held {{ f: Fragment, normal: vec3f }}\n\
+                 fn through(p: ptr<function, Fragment>) -> vec4f {{ return (*p).tangent; }}\n\
+                 fn fragment(f: Fragment) -> vec4f {{ var copy = f; let held = Held(f, f.position); return {body}; }}"
+            );
+            compile(&source)
+                .unwrap()
+                .reach(&[], &[("ls_unlit", unlit), ("ls_has_base_color_map", 0.0)])
+                .reads_rare_fields
+        };
+        for body in [
+            "f.normal.xyzz",
+            "copy.uv2.xyxy",
+            "held.f.uv3.xyxy",
+            "through(&copy)",
+            "default_material(f)",
+        ] {
+            assert!(reads(body, 0.0), "{body}");
+        }
+        for body in ["f.uv1.xyxy * copy.color", "held.normal.xyzz", "default_material(f)"] {
+            assert!(!reads(body, 1.0), "{body}");
+        }
     }
 
     #[test]

@@ -133,7 +133,18 @@ impl Planner<'_> {
                     source.add(&library(&format!("internal/default_{hook}.wgsl")));
                 }
             }
-            return (source.text, ["ls_draw_shared", "ls_color", "ls_draw_shared"]);
+            // As liveshade does, a surface that takes no light leaves out the normals.
+            let takes_light = match subject.file.file_stem().and_then(|stem| stem.to_str()) {
+                Some("ground") => self.scene.has_shadows(),
+                Some("vfx") => false,
+                _ => !subject.is_unlit(),
+            };
+            let [vertex, fragment] = if takes_light {
+                ["ls_draw_shared", "ls_color"]
+            } else {
+                ["ls_draw_few", "ls_color_few"]
+            };
+            return (source.text, [vertex, fragment, "ls_draw_few"]);
         }
         let file = match subject.name.as_str() {
             "rats" if self.entries == Entries::Skinned => {
@@ -186,6 +197,7 @@ impl Planner<'_> {
             let is_on = match name.as_str() {
                 "ls_shadows" => self.scene.has_shadows() && pass != Pass::Shadow,
                 "ls_smooth" => subject.is_smooth() && pass != Pass::Shadow,
+                "ls_unlit" => subject.is_unlit(),
                 "ls_fog" => self.scene.preset["fog"].is_object(),
                 "ls_additive" => subject.spec["blend"] == "additive",
                 "ls_has_base_color_map" => subject.is_textured(),
@@ -270,6 +282,10 @@ impl Planner<'_> {
 impl Subject {
     fn is_smooth(&self) -> bool {
         self.spec["normals"] == "smooth"
+    }
+
+    fn is_unlit(&self) -> bool {
+        self.mesh.material["extensions"]["KHR_materials_unlit"].is_object()
     }
 
     fn is_textured(&self) -> bool {

@@ -15,8 +15,7 @@ fn ls_fragment(in: LsVaryings, front_facing: bool) -> Fragment {
     );
 }
 
-@fragment
-fn ls_color(in: LsVaryings, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
+fn ls_paint(in: LsVaryings, front_facing: bool) -> vec4f {
     var color = fragment(ls_fragment(in, front_facing));
     if ls_fog {
         let depth = max(distance(in.position, frame.camera_position) - ls_view.fog_start, 0.0);
@@ -25,6 +24,17 @@ fn ls_color(in: LsVaryings, @builtin(front_facing) front_facing: bool) -> @locat
         color = vec4f(mix(far, color.rgb, exp(-depth * ls_view.fog_density)), color.a);
     }
     return vec4f(color.rgb, saturate(color.a));
+}
+
+@fragment
+fn ls_color(in: LsVaryings, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
+    return ls_paint(in, front_facing);
+}
+
+@fragment
+fn ls_color_few(in: LsFewVaryings, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
+    let all = LsVaryings(in.clip, in.position, vec3f(), vec4f(), in.uv01, vec4f(), in.color, in.custom, in.instance_piece);
+    return ls_paint(all, front_facing);
 }
 
 @fragment

@@ -5,6 +5,7 @@
 
 // The engine sets these for each object, so that what a model does not use is never compiled.
 override ls_shadows: bool = false;
+override ls_unlit: bool = false;
 override ls_cutout: bool = false;
 override ls_has_base_color_map: bool = false;
 override ls_has_emissive_map: bool = false;
@@ -99,6 +100,12 @@ fn ls_shade(f: Fragment, normal: vec3f, albedo: vec3f, metallic: f32, roughness:
 
 fn ls_default_material(f: Fragment) -> vec4f {
     let base = ls_base_color(f);
+    if ls_cutout && base.a < ls_material.alpha_cutoff {
+        discard;
+    }
+    if ls_unlit {
+        return base;
+    }
     var emissive = ls_material.emissive;
     if ls_has_emissive_map {
         emissive *= textureSample(ls_emissive_map, ls_emissive_sampler, ls_map_uv(f, ls_material.maps[1])).rgb;
@@ -113,9 +120,6 @@ fn ls_default_material(f: Fragment) -> vec4f {
     var finish = vec2f(ls_material.metallic, ls_material.roughness);
     if ls_has_metallic_roughness_map {
         finish *= textureSample(ls_metallic_roughness_map, ls_metallic_roughness_sampler, ls_map_uv(f, ls_material.maps[3])).bg;
-    }
-    if ls_cutout && base.a < ls_material.alpha_cutoff {
-        discard;
     }
     let shaded = ls_shade(f, ls_seen_normal(bent), base.rgb, finish.x, finish.y) + emissive;
     return vec4f(select(shaded, base.rgb, ls_material.unlit == 1u), base.a);
