@@ -250,11 +250,11 @@ impl Builder<'_> {
         let compilation_options =
             wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let is_mesh = self.program.shader.kind == Kind::Mesh;
-        let needs_few = key.normals != Normals::Flat
-            && match pass {
-                Pass::Shadow => !self.discards(),
-                Pass::Main => key.purpose == Purpose::Draw && !self.reach.reads_rare_fields,
-            };
+        // The shadow has the picture's vertex stage where it can, so that a driver compiles it once.
+        let needs_few = key.purpose == Purpose::Draw
+            && key.normals != Normals::Flat
+            && !self.reach.reads_rare_fields
+            && (pass == Pass::Main || !self.discards());
         let (vertex, buffers) = match key.normals {
             _ if !is_mesh => ("ls_draw_screen", &[][..]),
             _ if needs_few => ("ls_draw_few", &VERTEX_BUFFERS[..]),

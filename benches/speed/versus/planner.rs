@@ -144,7 +144,7 @@ impl Planner<'_> {
             } else {
                 ["ls_draw_few", "ls_color_few"]
             };
-            return (source.text, [vertex, fragment, "ls_draw_few"]);
+            return (source.text, [vertex, fragment, vertex]);
         }
         let file = match subject.name.as_str() {
             "rats" if self.entries == Entries::Skinned => {
