@@ -58,10 +58,10 @@ mod tests {
 
     #[test]
     fn written_paths_resolve_and_return() {
-        let folder = Path::new("/work/presets");
+        let folder = Path::new("/project/presets");
         for (written, resolved, again) in [
-            ("../shaders/a.wgsl", "/work/shaders/a.wgsl", "../shaders/a.wgsl"),
-            (r".\models\my fox.glb", "/work/presets/models/my fox.glb", "models/my fox.glb"),
+            ("../shaders/a.wgsl", "/project/shaders/a.wgsl", "../shaders/a.wgsl"),
+            (r".\models\my fox.glb", "/project/presets/models/my fox.glb", "models/my fox.glb"),
             ("/../other/b.png", "/other/b.png", "../../other/b.png"),
             ("builtin:shaders/x.wgsl", "builtin:/shaders/x.wgsl", "builtin:/shaders/x.wgsl"),
         ] {
