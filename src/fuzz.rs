@@ -9,6 +9,7 @@ use crate::load::project::{Origin, Project};
 use crate::load::{Loader, Request};
 use crate::preset::{Document, save};
 use crate::scene::{Clock, Scene};
+use crate::shader::excerpt::{Excerpt, Fit};
 use crate::shader::{self, Shader};
 
 /// A shader that may include itself, or any library file.
@@ -16,7 +17,15 @@ pub fn shader(bytes: &[u8]) {
     let (path, files) = (Path::new("/p/a.wgsl"), Memory::default().with("/p/a.wgsl", bytes));
     let Ok(text) = files.read_text(path) else { return };
     shader::on_large_stack(|| match Shader::compile(&files, &[], path, text) {
-        Ok(shader) => drop(shader::guard::guarded(&shader)),
+        Ok(shader) => {
+            shader::guard::is_needed(&shader, 1);
+            let guarded = shader::guard::guarded(&shader);
+            let (module, varyings) =
+                (guarded.as_ref().unwrap_or(&shader.module), shader.reach(&[], &[]).varyings);
+            for entry in ["ls_draw_shared", "ls_color"] {
+                _ = Excerpt::new(module, entry, Fit::Narrowed(varyings));
+            }
+        }
         Err(error) => drop(error.to_string()),
     });
 }

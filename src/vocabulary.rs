@@ -152,6 +152,13 @@ impl JsonSchema for Color {
     }
 }
 
+pub fn linear_to_srgb(linear: f64) -> f64 {
+    match linear.clamp(0.0, 1.0) {
+        dark if dark <= 0.0031308 => dark * 12.92,
+        bright => 1.055 * bright.powf(1.0 / 2.4) - 0.055,
+    }
+}
+
 /// sRGB `#rrggbb` or `#rrggbbaa` to linear RGBA.
 pub fn parse_hex_color(text: &str) -> Result<[f64; 4], String> {
     let digits = text.strip_prefix('#').filter(|digits| {

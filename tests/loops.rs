@@ -106,6 +106,19 @@ fn a_heavy_ray_march_runs_whole_and_the_budget_can_be_moved() {
 }
 
 #[test]
+fn a_counted_loop_is_held_to_the_budget_too() {
+    let nest = |outer: u32| {
+        let body = format!(
+            "for (var i = 0; i < {outer}; i++) {{ for (var j = 0; j < 100; j++) {{ x = sin(x); }} }}"
+        );
+        shaders(&body)[0].clone()
+    };
+    start(&nest(100), &[]).1.wait_for_color(GREEN);
+    start(&nest(100), &["--loop-budget", "9000"]).1.wait_for_diagnostic("the 9000 iterations");
+    start(&nest(1_000_000), &[]).1.wait_for_diagnostic(ENDLESS);
+}
+
+#[test]
 fn a_loop_that_the_driver_cuts_short_before_the_budget_is_still_reported() {
     // The library's loops count towards a software driver's own limit, but not towards the budget.
     let shader = "#include <impact.wgsl>\nfn vertex(in: Vertex) -> Vertex { var v = in;\nloop { v.position += impact_offset(v) + impact_normal(v, 0.1); }\nreturn v; }";

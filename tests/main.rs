@@ -16,6 +16,7 @@ mod models;
 mod modifiers;
 mod osc;
 mod rats;
+mod rebuilds;
 mod render;
 mod saving;
 mod scenarios;

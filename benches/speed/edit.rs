@@ -68,7 +68,7 @@ pub fn run() {
     let playground = std::env::var_os("WGSL_PLAYGROUND")
         .expect("WGSL_PLAYGROUND must name that program; `make bench` sets it");
     let project = Project::new();
-    let [ours, theirs] = side_by_side(3, |side| {
+    let [ours, theirs] = side_by_side(5, |side| {
         let mut other = Command::new(&playground);
         other.arg(project.path("a.wgsl"));
         let own =

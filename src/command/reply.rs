@@ -60,6 +60,8 @@ replies! {
         pub compile_ms: f64,
         /// Uploads and pipeline creation. Some drivers put off compiling until the first draw.
         pub pipeline_ms: f64,
+        /// How many pipelines were compiled. Those whose code had not changed were kept.
+        pub pipelines: u32,
     }
 
     pub struct PresetEntry {

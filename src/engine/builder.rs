@@ -170,6 +170,7 @@ impl Builder {
             load_ms: milliseconds(started) - compile_ms - pipeline_ms,
             compile_ms,
             pipeline_ms,
+            pipelines: next.as_ref().map_or(0, |(_, prepared)| prepared.compiled),
         };
         Built { next, document, edits, diagnostics, times, refused_with }
     }

@@ -16,7 +16,7 @@ pub const MAX_FILE_BYTES: u64 = 2 << 30;
 pub type Bytes = Cow<'static, [u8]>;
 
 /// Where loaders get their bytes. Every read goes through this, so the engine learns what to watch.
-pub trait Files {
+pub trait Files: Sync {
     fn read(&self, path: &Path) -> io::Result<Bytes>;
 
     /// The path with its symbolic links resolved, where there are such.

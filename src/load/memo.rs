@@ -1,14 +1,17 @@
 //! Remembers what was made from which files, so that unchanged text is never loaded twice.
 
-use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexSet;
+use parking_lot::Mutex;
+
 use super::edits::Trust;
 use super::project::Project;
 use crate::files::{Bytes, Files};
+use crate::shader;
 
 /// Files that were read, with the hash of each; `None` for one that could not be.
 pub type Reads = Vec<(PathBuf, Option<u64>)>;
@@ -23,7 +26,7 @@ pub fn hash(contents: impl Hash) -> u64 {
 pub struct Recorder<'a> {
     files: &'a dyn Files,
     fence: Option<&'a Project>,
-    reads: RefCell<Reads>,
+    reads: Mutex<Reads>,
 }
 
 impl Files for Recorder<'_> {
@@ -36,7 +39,7 @@ impl Files for Recorder<'_> {
             return Err(io::Error::other("it lies outside the project and include folders"));
         }
         let read = self.files.read(path);
-        self.reads.borrow_mut().push((path.to_owned(), read.as_deref().ok().map(hash)));
+        self.reads.lock().push((path.to_owned(), read.as_deref().ok().map(hash)));
         read
     }
 }
@@ -45,6 +48,17 @@ struct Entry<V> {
     value: V,
     reads: Reads,
     used: bool,
+}
+
+impl<V> Entry<V> {
+    fn new(
+        (files, project, trust): (&dyn Files, &Project, Trust),
+        make: impl FnOnce(&dyn Files) -> V,
+    ) -> Self {
+        let fence = (trust == Trust::Remote).then_some(project);
+        let recorder = Recorder { files, fence, reads: Mutex::default() };
+        Self { value: make(&recorder), reads: recorder.reads.into_inner(), used: true }
+    }
 }
 
 pub struct Memo<K, V>(HashMap<(K, Trust), Entry<V>>);
@@ -62,16 +76,31 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         (files, project, trust): (&dyn Files, &Project, Trust),
         make: impl FnOnce(&dyn Files) -> V,
     ) -> V {
-        let entry = self.0.entry((key, trust)).or_insert_with(|| {
-            let recorder = Recorder {
-                files,
-                fence: (trust == Trust::Remote).then_some(project),
-                reads: RefCell::default(),
-            };
-            Entry { value: make(&recorder), reads: recorder.reads.into_inner(), used: true }
-        });
+        let entry =
+            self.0.entry((key, trust)).or_insert_with(|| Entry::new((files, project, trust), make));
         entry.used = true;
         entry.value.clone()
+    }
+}
+
+impl<K: Hash + Eq + Clone + Sync, V: Clone + Send> Memo<K, V> {
+    /// As [`Self::get`] for each key, but what is missing is made in parallel.
+    pub fn get_all(
+        &mut self,
+        keys: Vec<(K, Trust)>,
+        files: &dyn Files,
+        project: &Project,
+        make: impl Fn(&K, &dyn Files) -> V + Sync,
+    ) -> Vec<V> {
+        let missing: IndexSet<_> = keys.iter().filter(|key| !self.0.contains_key(key)).collect();
+        let made = shader::in_parallel(missing.iter().collect(), |(key, trust)| {
+            Entry::new((files, project, *trust), |files| make(key, files))
+        });
+        self.0.extend(missing.into_iter().cloned().zip(made));
+        let get = |(key, trust): &(K, Trust)| {
+            self.get(key.clone(), (files, project, *trust), |files| make(key, files))
+        };
+        keys.iter().map(get).collect()
     }
 }
 

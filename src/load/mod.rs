@@ -5,6 +5,7 @@ mod memo;
 mod parts;
 pub mod project;
 mod scenery;
+mod shaders;
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
@@ -218,6 +219,7 @@ impl Assembly<'_> {
     }
 
     fn stage(&mut self, preset: Preset) -> Stage {
+        self.compile_ahead(&preset);
         let subjects =
             preset.objects.iter().filter_map(|(name, spec)| self.object(name, spec, Role::Subject));
         let mut objects: Vec<Object> = subjects.collect();

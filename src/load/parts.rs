@@ -1,14 +1,13 @@
-//! Loads one object's shader, mesh and textures. A part that fails is replaced by its last good one.
+//! Loads one object, with its mesh and textures. A part that fails is replaced by its last good one.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
 
+use super::Assembly;
 use super::edits::Trust;
-use super::{Assembly, memo};
 use crate::asset::{self, Bounds, Image, Model};
 use crate::diagnostic::{self, Diagnostic};
-use crate::files::{self, Files, builtin, paths};
+use crate::files::{Files, paths};
 use crate::preset::{self, Animation, Fault, Stop};
 use crate::scene::stage::{Geometry, Object, Role, Texture};
 use crate::shader::{Kind, Shader};
@@ -88,7 +87,7 @@ impl Assembly<'_> {
         })
     }
 
-    fn report(&mut self, keys: &[&str], path: &Path, failure: Failure) {
+    pub(super) fn report(&mut self, keys: &[&str], path: &Path, failure: Failure) {
         let diagnostic = match failure {
             Failure::Inside(diagnostic) => diagnostic,
             Failure::Unreadable(why)
@@ -103,90 +102,8 @@ impl Assembly<'_> {
         self.diagnostics.push(diagnostic);
     }
 
-    fn trust(&self, keys: &[&str]) -> Trust {
+    pub(super) fn trust(&self, keys: &[&str]) -> Trust {
         self.edits.editor(keys).unwrap_or(Trust::Local)
-    }
-
-    fn shader(
-        &mut self,
-        name: &str,
-        spec: &preset::Object,
-        earlier: Option<&Object>,
-    ) -> Option<Arc<Shader>> {
-        let keys = ["objects", name, "shader"];
-        let default = builtin::path("shaders/lib/internal/default_vertex.wgsl");
-        let file =
-            spec.shader.as_ref().map(|written| paths::resolve(self.origin.folder(), written));
-        let (draft, trust) = match self.draft(name, file.as_deref(), self.trust(&keys)) {
-            Some(draft) => (Some(draft), Trust::Remote),
-            None => (None, self.trust(&keys)),
-        };
-        let unsaved =
-            || draft.as_ref().map(|_| self.loader.project.root.join(format!("{name}.wgsl")));
-        let path = file.or_else(unsaved).unwrap_or_else(|| default.clone());
-
-        let earlier = earlier.map(|earlier| &earlier.shader);
-        let compiled = self.compile(&path, draft, trust).and_then(|shader| {
-            let shader = earlier.filter(|earlier| earlier.same_source(&shader)).cloned().unwrap_or(shader);
-            match self.rejected.iter().find(|(rejected, _)| Arc::ptr_eq(rejected, &shader)) {
-                Some((_, why)) => Err(Failure::Inside(why.clone())),
-                None if shader.hooks == 0 => Err(Failure::Inside(shader.error(
-                    "this shader has no `vertex` or `fragment` hook, and no `@fragment` entry point",
-                ))),
-                None => Ok(shader),
-            }
-        });
-        match compiled {
-            Ok(shader) => {
-                self.diagnostics.extend(shader.warnings.iter().cloned());
-                Some(shader)
-            }
-            Err(failure) => {
-                self.report(&keys, &path, failure);
-                self.has_stand_in = true;
-                earlier.cloned().or_else(|| self.compile(&default, None, Trust::Local).ok())
-            }
-        }
-    }
-
-    /// The editor's text for an object, unless its file has been saved since.
-    fn draft(&mut self, name: &str, file: Option<&Path>, trust: Trust) -> Option<Arc<str>> {
-        self.edits.drafts.get(name)?;
-        let access = (self.files, &self.loader.project, trust);
-        let now = file.map_or(0, |file| {
-            self.loader
-                .hashes
-                .get(file.to_owned(), access, |files| memo::hash(files.read_text(file).ok()))
-        });
-        if *self.edits.drafts.get_mut(name)?.over.get_or_insert(now) != now {
-            self.edits.drafts.remove(name);
-        }
-        self.edits.drafts.get(name).map(|draft| draft.text.clone())
-    }
-
-    fn compile(
-        &mut self,
-        path: &Path,
-        draft: Option<Arc<str>>,
-        trust: Trust,
-    ) -> Result<Arc<Shader>, Failure> {
-        let (project, spent) = (&self.loader.project, &mut self.loader.compile_time);
-        self.loader.shaders.get(
-            (path.to_owned(), draft.clone()),
-            (self.files, project, trust),
-            |files| {
-                let text = match draft {
-                    Some(draft) => files::text::tidy(draft.to_string()),
-                    None => files
-                        .read_text(path)
-                        .map_err(|error| Failure::Unreadable(files::describe(&error)))?,
-                };
-                let started = Instant::now();
-                let compiled = Shader::compile(files, &project.include, path, text);
-                *spent += started.elapsed();
-                compiled.map(Arc::new).map_err(Failure::Inside)
-            },
-        )
     }
 
     fn model(&mut self, name: &str, spec: &preset::Object) -> Option<Arc<Model>> {

@@ -8,7 +8,8 @@ use wgpu::{BindingResource, BufferUsages};
 
 use super::body::Body;
 use super::gpu::{self, Gpu};
-use super::pipelines::{Key, Pipelines, Purpose};
+use super::key::{Key, Purpose};
+use super::pipelines::Pipelines;
 use super::program::{Built, Program};
 use super::texture::{self, Textures};
 use super::{Graphics, uniforms};
@@ -78,7 +79,7 @@ impl Actor {
             })
             .collect();
         let guard_usage = BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC;
-        let guard = program.guarded.then(|| gpu.buffer("loop guard", 8, guard_usage));
+        let guard = program.guarded.as_ref().map(|_| gpu.buffer("loop guard", 8, guard_usage));
 
         // The exact size, since `arrayLength(&instances)` is taken from it.
         let exact = |buffer, size: usize| {
@@ -203,8 +204,8 @@ impl Actor {
     }
 
     /// Whether [`Self::move_vertices`] has anything to do.
-    pub fn needs_compute(&self) -> bool {
-        self.body.as_ref().is_some_and(|body| body.skin.is_some() || body.deform_group.is_some())
+    pub fn needs_compute(&self, pipelines: &Pipelines) -> bool {
+        pipelines.deform().is_some() || self.body.as_ref().is_some_and(|body| body.skin.is_some())
     }
 
     /// Skins the mesh and, for smooth normals, runs the hook over it.
@@ -221,7 +222,7 @@ impl Actor {
         if let (Some(skin), Some(rig)) = (&body.skin, &body.mesh.geometry.model.rig) {
             skin.record(gpu, pass, &rig.pose(clip, time));
         }
-        if let (Some(pipeline), Some(group)) = (&pipelines.deform, &body.deform_group) {
+        if let (Some(pipeline), Some(group)) = (pipelines.deform(), &body.deform_group) {
             self.dispatch(
                 pass,
                 pipeline,

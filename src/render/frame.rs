@@ -3,15 +3,15 @@
 use std::time::Instant;
 
 use super::actor::Tally;
-use super::pipelines::Purpose;
+use super::key::Purpose;
 use super::targets::Shape;
 use super::work::{self, Cast, Submitted, Work};
-use super::{Error, Prepared};
+use super::{COLOR_FORMAT, Error, Prepared};
 use crate::command::input::DebugView;
 use crate::diagnostic::Diagnostic;
 use crate::scene::Snapshot;
 use crate::scene::stage::Role;
-use crate::vocabulary::Blend;
+use crate::vocabulary::{Blend, linear_to_srgb};
 
 /// Where a frame goes.
 #[derive(Clone, Copy)]
@@ -75,15 +75,15 @@ impl Prepared {
 
         let shadows = cast
             .iter()
-            .any(|(.., pipelines)| pipelines.shadow.is_some())
+            .any(|(.., pipelines)| pipelines.shadow().is_some())
             .then(|| views.shadow_map(gpu));
         if let Some(shadow_map) = shadows {
-            let mut pass = work.render_pass(&[], Some(work::depth(shadow_map, true)));
+            let mut pass = work.render_pass(&[], Some(work::depth(shadow_map, true, true)));
             pass.set_bind_group(0, &views.sun(gpu), &[]);
             for (_, actor, pipelines) in
-                cast.iter().filter(|(.., pipelines)| pipelines.shadow.is_some())
+                cast.iter().filter(|(.., pipelines)| pipelines.shadow().is_some())
             {
-                actor.draw(&mut pass, [pipelines.shadow.as_ref(); 2], &mut Tally::default());
+                actor.draw(&mut pass, [pipelines.shadow(); 2], &mut Tally::default());
             }
         }
 
@@ -95,7 +95,15 @@ impl Prepared {
             cast[first_blended..].iter().any(|(.., pipelines)| pipelines.reads_scene_depth);
         let (first, second) = cast.split_at(if needs_depth { first_blended } else { cast.len() });
         let resolved = targets.hdr.as_ref().unwrap_or(destination);
-        let [r, g, b, _] = preset.background.color.0;
+        let unencoded = cast.iter().any(|(.., pipelines)| pipelines.key.alone).then(|| {
+            let format = Some(COLOR_FORMAT.remove_srgb_suffix());
+            resolved
+                .texture()
+                .create_view(&wgpu::TextureViewDescriptor { format, ..Default::default() })
+        });
+        let background = preset.background.color.0;
+        let [r, g, b, _] =
+            if unencoded.is_some() { background.map(linear_to_srgb) } else { background };
         for (members, is_first) in
             [(first, true), (second, false)].into_iter().take(1 + usize::from(needs_depth))
         {
@@ -104,14 +112,18 @@ impl Prepared {
                 _ => views.camera(gpu, shadows, (!is_first).then(|| targets.copy_depth(&mut work))),
             };
             let clear = is_first.then_some(wgpu::Color { r, g, b, a: 1.0 });
-            let color = match &targets.multisampled {
-                Some(samples) => {
-                    work::color(samples, (is_first != needs_depth).then_some(resolved), clear)
-                }
-                None => work::color(resolved, None, clear),
+            let is_last = is_first != needs_depth;
+            let mut color = match &targets.multisampled {
+                Some(samples) => work::color(samples, is_last.then_some(resolved), clear),
+                None => work::color(unencoded.as_ref().unwrap_or(resolved), None, clear),
             };
-            let mut pass =
-                work.render_pass(&[Some(color)], Some(work::depth(&targets.depth, is_first)));
+            // What nothing reads again need not leave a tiled GPU's tile memory.
+            if color.resolve_target.is_some() {
+                color.ops.store = wgpu::StoreOp::Discard;
+            }
+            let depth =
+                unencoded.is_none().then(|| work::depth(&targets.depth, is_first, !is_last));
+            let mut pass = work.render_pass(&[Some(color)], depth);
             pass.set_bind_group(0, &view, &[]);
             for (index, actor, pipelines) in members {
                 if let Some(body) = actor.body.as_ref().filter(|_| pipelines.key.sorted) {
@@ -119,7 +131,7 @@ impl Prepared {
                 }
                 let is_counted = snapshot.stage.objects[*index].role == Role::Subject;
                 let tally = if is_counted { &mut drawn.tally } else { &mut Tally::default() };
-                actor.draw(&mut pass, pipelines.sides.each_ref().map(Option::as_ref), tally);
+                actor.draw(&mut pass, pipelines.sides(), tally);
             }
         }
 

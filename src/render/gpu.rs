@@ -8,6 +8,7 @@ use wgpu::util::DeviceExt;
 
 use super::Error;
 use super::layouts::Layouts;
+use super::shelf::Shelf;
 
 /// Of the window and of captures alike. Every platform can present it.
 pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Bgra8UnormSrgb;
@@ -22,6 +23,7 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub(super) layouts: Layouts,
+    pub(super) shelf: Shelf,
     /// Fills storage bindings that an object has no use for.
     pub(super) unused: wgpu::Buffer,
     pub(super) white: wgpu::TextureView,
@@ -108,6 +110,7 @@ impl Gpu {
             device,
             queue,
             layouts,
+            shelf: Shelf::default(),
             unused,
             white: white.create_view(&Default::default()),
             lost,
@@ -184,8 +187,10 @@ impl Gpu {
         let mut usage =
             wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
         usage.set(wgpu::TextureUsages::COPY_SRC, samples == 1 && format.has_color_aspect());
+        let unencoded = [format.remove_srgb_suffix()];
         let descriptor = wgpu::TextureDescriptor {
             sample_count: samples,
+            view_formats: if format.is_srgb() { &unencoded } else { &[] },
             ..texture_descriptor(size, format, usage)
         };
         self.device.create_texture(&descriptor).create_view(&Default::default())

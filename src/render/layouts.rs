@@ -52,27 +52,18 @@ pub fn of_slots(
     })
 }
 
-/// The layout of a shader's own group.
-pub fn of_shader(
-    device: &wgpu::Device,
-    interface: &Interface,
-    guarded: bool,
-) -> wgpu::BindGroupLayout {
+/// The entries of a shader's own group.
+pub fn of_shader(interface: &Interface, guarded: bool) -> Vec<wgpu::BindGroupLayoutEntry> {
     let slot = |kind| if kind == BufferKind::Uniform { Slot::Uniform } else { Slot::Storage };
     let guard = wgpu::BindGroupLayoutEntry {
         visibility: EVERY_STAGE,
         ..entry(GUARD.binding, Slot::Output)
     };
-    let entries: Vec<_> =
-        (interface.buffers.iter().map(|buffer| entry(buffer.binding, slot(buffer.kind))))
-            .chain(interface.textures.iter().map(|texture| entry(texture.binding, Slot::Texture)))
-            .chain(interface.samplers.iter().map(|sampler| entry(sampler.binding, Slot::Sampler)))
-            .chain(guarded.then_some(guard))
-            .collect();
-    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-        label: None,
-        entries: &entries,
-    })
+    (interface.buffers.iter().map(|buffer| entry(buffer.binding, slot(buffer.kind))))
+        .chain(interface.textures.iter().map(|texture| entry(texture.binding, Slot::Texture)))
+        .chain(interface.samplers.iter().map(|sampler| entry(sampler.binding, Slot::Sampler)))
+        .chain(guarded.then_some(guard))
+        .collect()
 }
 
 pub fn pipeline(

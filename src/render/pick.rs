@@ -5,7 +5,8 @@ use glam::Vec3;
 
 use super::actor::Tally;
 use super::gpu::DEPTH_FORMAT;
-use super::pipelines::{PICK_FORMAT, Purpose};
+use super::key::Purpose;
+use super::pipelines::PICK_FORMAT;
 use super::work::{self, Work};
 use super::{Error, Prepared, uniforms};
 use crate::scene::Snapshot;
@@ -77,14 +78,10 @@ impl Prepared {
         work.set_up(snapshot, &cast, &view);
         let colors = [&first, &second]
             .map(|target| Some(work::color(target, None, Some(wgpu::Color::TRANSPARENT))));
-        let mut pass = work.render_pass(&colors, Some(work::depth(&depth, true)));
+        let mut pass = work.render_pass(&colors, Some(work::depth(&depth, true, false)));
         pass.set_bind_group(0, &view, &[]);
         for (_, actor, pipelines) in &cast {
-            actor.draw(
-                &mut pass,
-                pipelines.sides.each_ref().map(Option::as_ref),
-                &mut Tally::default(),
-            );
+            actor.draw(&mut pass, pipelines.sides(), &mut Tally::default());
         }
         drop(pass);
         work.read_texture(first.texture());

@@ -1,24 +1,28 @@
 //! A stage with all that it needs on the GPU. It is built away from the frame loop, and reuses
 //! whatever the stage before it had.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::Graphics;
 use super::actor::Actor;
 use super::body::Body;
+use super::key::Purpose;
 use super::mesh::Mesh;
-use super::pipelines::Purpose;
 use super::post::Post;
 use super::program::Program;
 use super::texture::Textures;
 use crate::diagnostic::Diagnostic;
 use crate::scene::stage::Stage;
+use crate::shader::{self, guard};
 
 pub struct Prepared {
     pub graphics: Arc<Graphics>,
     pub(super) actors: Vec<Actor>,
     pub(super) post: Option<Arc<Post>>,
     textures: Textures,
+    /// How many pipelines it took that the stage before it did not have.
+    pub compiled: u32,
 }
 
 /// Why a stage cannot be drawn, and the index of the object at fault.
@@ -31,15 +35,22 @@ pub enum Refusal {
 impl Prepared {
     /// For a stage with no objects.
     pub fn empty(graphics: Arc<Graphics>) -> Self {
-        Self { graphics, actors: Vec::new(), post: None, textures: Textures::default() }
+        Self {
+            graphics,
+            actors: Vec::new(),
+            post: None,
+            textures: Textures::default(),
+            compiled: 0,
+        }
     }
 
     /// Builds a stage's resources, and the pipelines of the variant that each object starts with.
+    /// It needs a large stack.
     pub fn next(&self, stage: &Stage, overrides: &[Vec<f64>]) -> Result<Self, Refusal> {
         let gpu = &self.graphics.gpu;
-        let wants_guard = super::actor::loop_budget(stage) > 0;
         let mut next = Self::empty(self.graphics.clone());
         for (index, object) in stage.objects.iter().enumerate() {
+            let wants_guard = guard::is_needed(&object.shader, super::actor::loop_budget(stage));
             let known = || next.actors.iter().chain(&self.actors);
             let suits = |program: &Program| {
                 Arc::ptr_eq(&program.shader, &object.shader) && program.wants_guard == wants_guard
@@ -72,15 +83,31 @@ impl Prepared {
             let actor = gpu.checked(|| {
                 Actor::new(gpu, object, program, body, &mut next.textures, Some(&self.textures))
             });
-            let actor = actor.map_err(refuse)?;
-            let key = actor.key(stage, index, &overrides[index], Purpose::Draw);
-            actor.pipelines(gpu, &key).map_err(|error| Refusal::Shader(index, error))?;
-            next.actors.push(actor);
+            next.actors.push(actor.map_err(refuse)?);
         }
+        next.compiled = next.compile(stage, overrides)?;
         if stage.preset.post.is_hdr() {
             next.post = Some(self.post.clone().unwrap_or_else(|| Arc::new(Post::new(gpu))));
         }
         Ok(next)
+    }
+
+    /// Gives each actor its starting variant, and counts the pipelines that were compiled for it.
+    fn compile(&self, stage: &Stage, overrides: &[Vec<f64>]) -> Result<u32, Refusal> {
+        let gpu = &self.graphics.gpu;
+        let key =
+            |index: usize| self.actors[index].key(stage, index, &overrides[index], Purpose::Draw);
+        let wanted: Vec<_> = self.actors.iter().zip((0..self.actors.len()).map(key)).collect();
+        let mut seen = HashSet::new();
+        let missing = wanted.iter().filter(|(actor, key)| {
+            actor.program.ready(key).is_none() && seen.insert((Arc::as_ptr(&actor.program), key))
+        });
+        let built =
+            shader::in_parallel(missing.collect(), |(actor, key)| actor.program.build(gpu, key));
+        for (index, (actor, key)) in wanted.iter().enumerate() {
+            actor.pipelines(gpu, key).map_err(|error| Refusal::Shader(index, error))?;
+        }
+        Ok(built.iter().flatten().map(|pipelines| pipelines.compiled).sum())
     }
 
     pub fn variants_compiled(&self, object: usize) -> u32 {

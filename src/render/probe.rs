@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::pipelines::Purpose;
+use super::key::Purpose;
 use super::uniforms::Job;
 use super::work::Work;
 use super::{Error, Prepared};
@@ -39,7 +39,7 @@ impl Prepared {
         let key =
             actor.key(&snapshot.stage, index, &snapshot.packed[index].overrides, Purpose::Probe);
         let pipelines = actor.pipelines(gpu, &key).map_err(Error::shader)?;
-        let pipeline = pipelines.probe.clone().ok_or_else(no_mesh)?;
+        let pipeline = pipelines.probe().cloned().ok_or_else(no_mesh)?;
         let cast = [(index, actor, pipelines)];
         let geometry = &body.mesh.geometry;
         let vertices = geometry.vertex_count();

@@ -1,6 +1,5 @@
 //! A shader on the GPU, and a bounded cache of its variants.
 
-use std::borrow::Cow;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -8,8 +7,9 @@ use indexmap::IndexMap;
 use parking_lot::Mutex;
 
 use super::gpu::Gpu;
+use super::key::{Key, Purpose};
 use super::layouts;
-use super::pipelines::{Key, Pipelines, Purpose};
+use super::pipelines::Pipelines;
 use crate::diagnostic::Diagnostic;
 use crate::shader::{Kind, Shader, guard};
 
@@ -20,12 +20,12 @@ pub type Built = Result<Arc<Pipelines>, Diagnostic>;
 
 pub struct Program {
     pub shader: Arc<Shader>,
-    pub module: wgpu::ShaderModule,
+    pub own_entries: Vec<wgpu::BindGroupLayoutEntry>,
     pub own_layout: wgpu::BindGroupLayout,
     pub layout: wgpu::PipelineLayout,
     pub wants_guard: bool,
-    /// Whether it has loops to guard, and can.
-    pub guarded: bool,
+    /// The module with its loops guarded, if it has some and the GPU can.
+    pub guarded: Option<naga::Module>,
     /// Oldest use first. Two threads that want one key share its compile.
     cache: Mutex<IndexMap<Key, Arc<OnceLock<Built>>>>,
     variants_compiled: AtomicU32,
@@ -34,15 +34,16 @@ pub struct Program {
 impl Program {
     pub fn new(gpu: &Gpu, shader: &Arc<Shader>, wants_guard: bool) -> Result<Self, Diagnostic> {
         // The guard reports from the vertex stage too, which needs this feature.
-        let guarded_module = (wants_guard && gpu.has(wgpu::Features::VERTEX_WRITABLE_STORAGE))
+        let guarded = (wants_guard && gpu.has(wgpu::Features::VERTEX_WRITABLE_STORAGE))
             .then(|| guard::guarded(shader))
             .flatten();
-        let guarded = guarded_module.is_some();
-        let source = wgpu::ShaderSource::Naga(Cow::Owned(
-            guarded_module.unwrap_or_else(|| shader.module.clone()),
-        ));
+        let own_entries = layouts::of_shader(&shader.interface, guarded.is_some());
         let build = || {
-            let own_layout = layouts::of_shader(&gpu.device, &shader.interface, guarded);
+            let own_layout =
+                gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                    label: None,
+                    entries: &own_entries,
+                });
             let mesh_only = |layout| Some(layout).filter(|_| shader.kind == Kind::Mesh);
             let engine = &gpu.layouts;
             let groups = [
@@ -53,9 +54,7 @@ impl Program {
             ];
             Self {
                 shader: shader.clone(),
-                module: gpu
-                    .device
-                    .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
+                own_entries,
                 layout: layouts::pipeline(&gpu.device, &groups),
                 own_layout,
                 wants_guard,
@@ -65,6 +64,10 @@ impl Program {
             }
         };
         gpu.checked(build).map_err(|why| refusal(shader, &why))
+    }
+
+    pub fn module(&self) -> &naga::Module {
+        self.guarded.as_ref().unwrap_or(&self.shader.module)
     }
 
     fn slot(&self, key: &Key) -> Arc<OnceLock<Built>> {
@@ -92,7 +95,7 @@ impl Program {
         let compile = || {
             self.variants_compiled
                 .fetch_add(u32::from(key.purpose == Purpose::Draw), Ordering::Relaxed);
-            let pipelines = gpu.checked(|| Pipelines::new(gpu, self, key));
+            let pipelines = Pipelines::new(gpu, self, key);
             pipelines.map(Arc::new).map_err(|why| refusal(&self.shader, &why))
         };
         self.slot(key).get_or_init(compile).clone()

@@ -89,7 +89,7 @@ impl<'a> Work<'a> {
     pub fn set_up(&mut self, snapshot: &Snapshot, cast: &[Cast], view: &wgpu::BindGroup) {
         let gpu = self.gpu;
         cast.iter().for_each(|(index, actor, _)| actor.upload(gpu, snapshot, *index));
-        if cast.iter().any(|(_, actor, _)| actor.needs_compute()) {
+        if cast.iter().any(|(_, actor, pipelines)| actor.needs_compute(pipelines)) {
             let mut pass = self.compute_pass();
             for (index, actor, pipelines) in cast {
                 let clip = snapshot.stage.objects[*index].clip;
@@ -234,11 +234,16 @@ pub fn color<'a>(
     wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target, ops }
 }
 
-pub fn depth(view: &wgpu::TextureView, clear: bool) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+pub fn depth(
+    view: &wgpu::TextureView,
+    clear: bool,
+    keep: bool,
+) -> wgpu::RenderPassDepthStencilAttachment<'_> {
     let load = if clear { wgpu::LoadOp::Clear(0.0) } else { wgpu::LoadOp::Load };
+    let store = if keep { wgpu::StoreOp::Store } else { wgpu::StoreOp::Discard };
     wgpu::RenderPassDepthStencilAttachment {
         view,
-        depth_ops: Some(wgpu::Operations { load, store: wgpu::StoreOp::Store }),
+        depth_ops: Some(wgpu::Operations { load, store }),
         stencil_ops: None,
     }
 }

@@ -2,9 +2,11 @@
 //!
 //! The counting itself is WGSL, in `shaders/lib/internal/guard.wgsl`; this adds the calls to it.
 
-use naga::{Arena, Block, Expression, Function, Handle, Literal, Module, Span, Statement};
+use naga::{
+    Arena, Block, Expression, Function, Handle, Literal, Module, ShaderStage, Span, Statement,
+};
 
-use super::Shader;
+use super::{Shader, blocks_in, blocks_in_mut, counting};
 use crate::diagnostic::Diagnostic;
 
 /// Iterations of all loops together, for one vertex or pixel.
@@ -22,7 +24,12 @@ struct Helpers {
     finish: Handle<Function>,
 }
 
-/// A copy of the shader's module with its loops guarded; `None` if it has no loops of its own.
+/// Whether a shader's loops could outrun a budget, or the driver's own. A budget of 0 is none.
+pub fn is_needed(shader: &Shader, budget: u32) -> bool {
+    budget > 0 && counting::most_iterations(shader) > f64::from(budget.min(DEFAULT_BUDGET))
+}
+
+/// A copy of the shader's module with its loops guarded; `None` if it runs no loops of its own.
 pub fn guarded(shader: &Shader) -> Option<Module> {
     let find = |name: &str| {
         shader.module.functions.fetch_if(|function| function.name.as_deref() == Some(name))
@@ -35,15 +42,30 @@ pub fn guarded(shader: &Shader) -> Option<Module> {
         finish: find("ls_guard_finish")?,
     };
     let mut module = shader.module.clone();
+    // A stage that reaches no loop is left alone: writing the verdict would cost it its early depth test.
+    let mut loops = Vec::new();
+    for (_, function) in module.functions.iter() {
+        loops.push(reaches_loop(shader, &function.body, &loops));
+    }
+    let entries = module.entry_points.iter_mut();
+    let mut looping: Vec<_> =
+        entries.filter(|entry| reaches_loop(shader, &entry.function.body, &loops)).collect();
+    if looping.is_empty() {
+        return None;
+    }
+    let reports_at_discard = looping.iter().any(|entry| entry.stage == ShaderStage::Fragment);
+    let guard = |function: &mut Function, is_entry| {
+        let (expressions, body) = (&mut function.expressions, std::mem::take(&mut function.body));
+        if is_entry {
+            function.body.push(call(helpers.start), Span::UNDEFINED);
+        }
+        let mut rewriter = Rewriter { shader, helpers, expressions, is_entry, reports_at_discard };
+        function.body.extend_block(rewriter.block(body));
+    };
+    looping.iter_mut().for_each(|entry| guard(&mut entry.function, true));
     // The helpers come first in the text, and so in the arena.
-    for (_, function) in
-        module.functions.iter_mut().filter(|(handle, _)| handle.index() > helpers.finish.index())
-    {
-        guard_function(shader, helpers, function, false);
-    }
-    for entry in &mut module.entry_points {
-        guard_function(shader, helpers, &mut entry.function, true);
-    }
+    let own = module.functions.iter_mut().skip(helpers.finish.index() + 1);
+    own.for_each(|(_, function)| guard(function, false));
     Some(module)
 }
 
@@ -60,12 +82,13 @@ pub fn culprit(shader: &Shader, verdict: u32, budget: u32) -> Diagnostic {
     shader.source.error(at as usize, format!("this loop does not end: {why}"))
 }
 
-fn guard_function(shader: &Shader, helpers: Helpers, function: &mut Function, is_entry: bool) {
-    let (expressions, body) = (&mut function.expressions, std::mem::take(&mut function.body));
-    if is_entry {
-        function.body.push(call(helpers.start), Span::UNDEFINED);
-    }
-    function.body.extend_block(Rewriter { shader, helpers, expressions, is_entry }.block(body));
+/// `loops` has the answer for each function that the block may call.
+fn reaches_loop(shader: &Shader, block: &Block, loops: &[bool]) -> bool {
+    block.span_iter().any(|(statement, span)| match statement {
+        Statement::Call { function, .. } => loops[function.index()],
+        Statement::Loop { .. } if shader.is_own(*span) => true,
+        _ => blocks_in(statement).any(|inner| reaches_loop(shader, inner, loops)),
+    })
 }
 
 fn call(function: Handle<Function>) -> Statement {
@@ -77,30 +100,16 @@ struct Rewriter<'a> {
     helpers: Helpers,
     expressions: &'a mut Arena<Expression>,
     is_entry: bool,
+    reports_at_discard: bool,
 }
 
 impl Rewriter<'_> {
     fn block(&mut self, block: Block) -> Block {
         let mut out = Block::new();
         for (mut statement, span) in block.span_into_iter() {
-            let mut descend = |block: &mut Block| *block = self.block(std::mem::take(block));
-            match &mut statement {
-                Statement::Block(inner) => descend(inner),
-                Statement::If { accept, reject, .. } => {
-                    [accept, reject].into_iter().for_each(descend)
-                }
-                Statement::Switch { cases, .. } => {
-                    cases.iter_mut().for_each(|case| descend(&mut case.body))
-                }
-                Statement::Loop { body, continuing, .. } => {
-                    [body, continuing].into_iter().for_each(descend)
-                }
-                _ => {}
-            }
-            let own = span
-                .to_range()
-                .map(|range| range.start)
-                .filter(|at| !self.shader.source.is_library(*at));
+            blocks_in_mut(&mut statement)
+                .for_each(|inner| *inner = self.block(std::mem::take(inner)));
+            let own = span.to_range().filter(|_| self.shader.is_own(span)).map(|range| range.start);
             match (&mut statement, own) {
                 (Statement::Loop { body, .. }, Some(at)) => {
                     let fuel = self.call_for_value(self.helpers.enter, &mut out);
@@ -125,7 +134,7 @@ impl Rewriter<'_> {
                     );
                 }
                 (leaving, _) => {
-                    if matches!(leaving, Statement::Kill)
+                    if self.reports_at_discard && matches!(leaving, Statement::Kill)
                         || self.is_entry && matches!(leaving, Statement::Return { .. })
                     {
                         out.push(call(self.helpers.finish), span);

@@ -2,6 +2,8 @@
 
 mod annotation;
 pub mod bindings;
+mod counting;
+pub mod excerpt;
 pub mod guard;
 mod include;
 pub mod interface;
@@ -15,6 +17,7 @@ mod report;
 mod source;
 #[cfg(test)]
 mod tests;
+mod threads;
 pub mod value;
 mod weight;
 
@@ -22,6 +25,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::{Block, Statement};
 
 use crate::diagnostic::{self, Diagnostic};
 use crate::files::Files;
@@ -32,6 +36,7 @@ use outline::Outline;
 pub use reach::Reach;
 use reflect::Reflector;
 use source::Source;
+pub use threads::{in_parallel, on_large_stack};
 
 pub const HOOKS: [&str; 2] = ["vertex", "fragment"];
 
@@ -155,6 +160,16 @@ impl Shader {
         self.source.text == other.source.text && self.path() == other.path()
     }
 
+    /// Whether it covers the picture, and its entry point returns a plain `vec4f`.
+    pub fn is_plain_backdrop(&self) -> bool {
+        let color =
+            naga::TypeInner::Vector { size: naga::VectorSize::Quad, scalar: naga::Scalar::F32 };
+        let Kind::FullScreen(name) = &self.kind else { return false };
+        let entries = self.module.entry_points.iter().filter(|entry| entry.name == *name);
+        let mut results = entries.filter_map(|entry| entry.function.result.as_ref());
+        results.any(|result| self.module.types[result.ty].inner == color)
+    }
+
     /// Whether the module declares this resource, which it does by including its library file.
     pub fn declares(&self, variable: &str) -> bool {
         self.module
@@ -164,16 +179,25 @@ impl Shader {
     }
 }
 
-/// Runs work that goes through naga on a thread with [`STACK_BYTES`] of stack.
-pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    let work = parking_lot::Mutex::new(Some(work));
-    let run = || work.lock().take().map(|work| work());
-    let result = std::thread::scope(|scope| {
-        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            // With no memory for the thread, the present stack still serves every ordinary shader.
-            Err(_) => run(),
-        }
-    });
-    result.expect("the work is taken exactly once")
+/// The blocks that a statement holds.
+fn blocks_in(statement: &Statement) -> impl Iterator<Item = &Block> {
+    let (pair, cases) = match statement {
+        Statement::Block(inner) => ([Some(inner), None], None),
+        Statement::If { accept: a, reject: b, .. }
+        | Statement::Loop { body: a, continuing: b, .. } => ([Some(a), Some(b)], None),
+        Statement::Switch { cases, .. } => ([None, None], Some(cases)),
+        _ => ([None, None], None),
+    };
+    pair.into_iter().flatten().chain(cases.into_iter().flatten().map(|case| &case.body))
+}
+
+fn blocks_in_mut(statement: &mut Statement) -> impl Iterator<Item = &mut Block> {
+    let blocks = match statement {
+        Statement::Block(inner) => vec![inner],
+        Statement::If { accept, reject, .. } => vec![accept, reject],
+        Statement::Loop { body, continuing, .. } => vec![body, continuing],
+        Statement::Switch { cases, .. } => cases.iter_mut().map(|case| &mut case.body).collect(),
+        _ => Vec::new(),
+    };
+    blocks.into_iter()
 }

@@ -1,5 +1,5 @@
 //! What one variant's `fragment` hook can do, once the branches that its overrides switch off are
-//! left out. The renderer skips the passes that nothing reaches.
+//! left out. The renderer skips the passes and the varyings that nothing reaches.
 
 use std::collections::{HashMap, HashSet};
 
@@ -11,8 +11,41 @@ use naga::{
 use super::Shader;
 use super::interface::Home;
 
-/// The fields of `Fragment` that `LsFewVaryings` leaves out.
-const RARE_FIELDS: [&str; 4] = ["normal", "tangent", "uv2", "uv3"];
+/// The members of `LsVaryings` that can be left out, with the fields of `Fragment` that each carries.
+const CARRIERS: [(&str, &[&str]); 8] = [
+    ("position", &["position"]),
+    ("normal", &["normal"]),
+    ("tangent", &["tangent"]),
+    ("uv01", &["uv", "uv1"]),
+    ("uv23", &["uv2", "uv3"]),
+    ("color", &["color"]),
+    ("custom", &["custom"]),
+    ("instance_piece", &["instance", "piece"]),
+];
+
+/// A set of [`CARRIERS`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Varyings(u8);
+
+impl Varyings {
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn has_normal(self) -> bool {
+        self.has_named("normal")
+    }
+
+    /// Whether a member of `LsVaryings` must pass between the stages.
+    pub(super) fn has(self, member: &naga::StructMember) -> bool {
+        self.has_named(member.name.as_deref().unwrap_or_default())
+    }
+
+    fn has_named(self, member: &str) -> bool {
+        let place = CARRIERS.iter().position(|(name, _)| *name == member);
+        place.is_none_or(|place| self.0 >> place & 1 == 1)
+    }
+}
 
 /// A condition that cannot be decided counts both ways, so `false` is certain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,8 +53,8 @@ pub struct Reach {
     /// Whether a `discard` of the user's own can run.
     pub discards: bool,
     pub reads_scene_depth: bool,
-    /// Whether it reads any of [`RARE_FIELDS`].
-    pub reads_rare_fields: bool,
+    /// Those that carry a field that the hook or the fog reads.
+    pub varyings: Varyings,
 }
 
 impl Shader {
@@ -43,9 +76,9 @@ impl Shader {
             temporaries: HashMap::new(),
             reach: Reach::default(),
         };
-        let is_hook = |function: &Function| function.name.as_deref() == Some("fragment");
-        if let Some(hook) = self.module.functions.fetch_if(is_hook) {
-            walk.call(hook);
+        let calls_hook = |function: &Function| function.name.as_deref() == Some("ls_paint");
+        if let Some(caller) = self.module.functions.fetch_if(calls_hook) {
+            walk.call(caller);
         }
         walk.reach
     }
@@ -86,8 +119,8 @@ impl Walk<'_> {
         block.span_iter().any(|(statement, span)| match statement {
             Statement::Return { .. } => true,
             Statement::Emit(range) => {
-                self.reach.reads_rare_fields |=
-                    range.clone().any(|each| self.is_rare_field(handle, each));
+                let read = range.clone().filter_map(|each| self.varying(handle, each));
+                self.reach.varyings = read.fold(self.reach.varyings, Varyings::union);
                 false
             }
             Statement::Block(inner) => self.block(handle, inner),
@@ -131,26 +164,30 @@ impl Walk<'_> {
         })
     }
 
-    fn is_rare_field(&self, function: Handle<Function>, expression: Handle<Expression>) -> bool {
+    /// What carries the field of `Fragment` that an expression selects, if it selects one.
+    fn varying(
+        &self,
+        function: Handle<Function>,
+        expression: Handle<Expression>,
+    ) -> Option<Varyings> {
         let types = &self.module.types;
         let Expression::AccessIndex { base, index } =
             self.module.functions[function].expressions[expression]
         else {
-            return false;
+            return None;
         };
         let resolved = &self.shader.info[function][base].ty;
         let owner = match resolved.inner_with(types) {
-            TypeInner::Pointer { base, .. } => Some(*base),
-            _ => resolved.handle(),
+            TypeInner::Pointer { base, .. } => &types[*base],
+            _ => &types[resolved.handle()?],
         };
-        let Some(owner) = owner
-            .map(|owner| &types[owner])
-            .filter(|owner| owner.name.as_deref() == Some("Fragment"))
+        let (Some("Fragment"), TypeInner::Struct { members, .. }) =
+            (owner.name.as_deref(), &owner.inner)
         else {
-            return false;
+            return None;
         };
-        matches!(&owner.inner, TypeInner::Struct { members, .. }
-            if members[index as usize].name.as_deref().is_some_and(|name| RARE_FIELDS.contains(&name)))
+        let field = members[index as usize].name.as_deref()?;
+        Some(Varyings(1 << CARRIERS.iter().position(|(_, fields)| fields.contains(&field))?))
     }
 
     /// A scalar that the variant fixes. Booleans are 0 and 1.
@@ -250,30 +287,30 @@ mod tests {
     }
 
     #[test]
-    fn the_rarer_fields_are_found_however_they_are_read() {
-        let reads = |body: &str, unlit: f64| {
+    fn fields_are_found_however_they_are_read() {
+        let check = |body: &str, switches: [f64; 2], expected: &[&str]| {
             let source = format!(
                 "#include <lighting.wgsl>\nstruct Held {{ f: Fragment, normal: vec3f }}\n\
                  fn through(p: ptr<function, Fragment>) -> vec4f {{ return (*p).tangent; }}\n\
-                 fn fragment(f: Fragment) -> vec4f {{ var copy = f; let held = Held(f, f.position); return {body}; }}"
+                 fn fragment(f: Fragment) -> vec4f {{ var copy = f; let held = Held(f, vec3f()); return {body}; }}"
             );
-            compile(&source)
-                .unwrap()
-                .reach(&[], &[("ls_unlit", unlit), ("ls_has_base_color_map", 0.0)])
-                .reads_rare_fields
+            let [fog, maps] = switches;
+            let engine = [("ls_fog", fog), ("ls_unlit", 1.0), ("ls_has_base_color_map", maps)];
+            let varyings = compile(&source).unwrap().reach(&[], &engine).varyings;
+            let mut names = super::CARRIERS.map(|(name, _)| name).to_vec();
+            names.retain(|name| varyings.has_named(name));
+            assert_eq!(names, expected, "{body}");
         };
-        for body in [
-            "f.normal.xyzz",
-            "copy.uv2.xyxy",
-            "held.f.uv3.xyxy",
-            "through(&copy)",
-            "default_material(f)",
-        ] {
-            assert!(reads(body, 0.0), "{body}");
-        }
-        for body in ["f.uv1.xyxy * copy.color", "held.normal.xyzz", "default_material(f)"] {
-            assert!(!reads(body, 1.0), "{body}");
-        }
+        check("f.normal.xyzz", [0.0; 2], &["normal"]);
+        check("copy.uv2.xyxy", [0.0; 2], &["uv23"]);
+        check("held.f.uv3.xyxy", [0.0; 2], &["uv23"]);
+        check("through(&copy)", [0.0; 2], &["tangent"]);
+        check("f.uv1.xyxy * copy.custom", [0.0; 2], &["uv01", "custom"]);
+        check("vec4f(f32(f.instance))", [0.0; 2], &["instance_piece"]);
+        check("held.normal.xyzz * f.pixel.x", [0.0; 2], &[]);
+        check("default_material(f)", [0.0; 2], &["color"]);
+        check("default_material(f)", [1.0, 0.0], &["position", "color"]);
+        check("default_material(f)", [0.0, 1.0], &["uv01", "uv23", "color"]);
     }
 
     #[test]

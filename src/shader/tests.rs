@@ -3,6 +3,7 @@ use std::path::Path;
 use proptest::prelude::*;
 use serde_json::json;
 
+use super::excerpt::{Excerpt, Fit};
 use super::interface::{Home, Widget};
 use super::{Kind, Shader, guard};
 use crate::files::{Disk, Files, Memory};
@@ -241,6 +242,24 @@ fn only_shaders_with_loops_of_their_own_are_guarded() {
     naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
         .validate(&module)
         .unwrap();
+}
+
+#[test]
+fn a_stage_that_runs_no_loop_carries_no_guard() {
+    let looping = "var x = 0.0; while x < frame.time { x += 1.0; }";
+    for (vertex, fragment) in [(looping, ""), ("", looping)] {
+        let shader = compile(&format!(
+            "fn vertex(in: Vertex) -> Vertex {{ {vertex} return in; }}
+             fn fragment(f: Fragment) -> vec4f {{ {fragment} if f.piece == 1u {{ discard; }} return f.color; }}"
+        ));
+        let module = guard::guarded(&shader.unwrap()).unwrap();
+        for (entry, body) in [("ls_draw_shared", vertex), ("ls_color", fragment)] {
+            let stage = Excerpt::new(&module, entry, Fit::AsWritten).unwrap().module;
+            let guard =
+                stage.global_variables.fetch_if(|it| it.name.as_deref() == Some("ls_guard"));
+            assert_eq!(guard.is_some(), !body.is_empty(), "{entry}");
+        }
+    }
 }
 
 #[test]

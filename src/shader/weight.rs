@@ -3,6 +3,7 @@
 use naga::{AddressSpace, Block, Expression, Function, Handle, Module, Span, Statement, Type};
 
 use super::annotation::Fault;
+use super::blocks_in;
 
 /// WebGPU's own limit for a shader's private variables, and for one function's.
 const MAX_VALUE_BYTES: u32 = 8192;
@@ -65,11 +66,7 @@ pub fn check(module: &Module) -> Result<(), Fault> {
 fn called(block: &Block, sizes: &[u64]) -> u64 {
     let of_statement = |statement: &Statement| match statement {
         Statement::Call { function, .. } => sizes[function.index()],
-        Statement::Block(inner) => called(inner, sizes),
-        Statement::If { accept: a, reject: b, .. }
-        | Statement::Loop { body: a, continuing: b, .. } => called(a, sizes) + called(b, sizes),
-        Statement::Switch { cases, .. } => cases.iter().map(|case| called(&case.body, sizes)).sum(),
-        _ => 0,
+        _ => blocks_in(statement).map(|inner| called(inner, sizes)).sum(),
     };
     block.iter().map(of_statement).sum()
 }

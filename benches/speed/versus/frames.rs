@@ -7,8 +7,8 @@ use crate::measure::{frame_times, memory_mib, side_by_side};
 use crate::{Target, report};
 
 const AGAINST: &str = "a minimal wgpu program";
-const ROUNDS: usize = 5;
-const FRAMES: usize = 7;
+const ROUNDS: usize = 15;
+const FRAMES: usize = 4;
 
 fn frame_time(name: &str, scene: &Scene) {
     let app = scene.start(SIZE);

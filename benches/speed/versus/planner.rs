@@ -133,18 +133,8 @@ impl Planner<'_> {
                     source.add(&library(&format!("internal/default_{hook}.wgsl")));
                 }
             }
-            // As liveshade does, a surface that takes no light leaves out the normals.
-            let takes_light = match subject.file.file_stem().and_then(|stem| stem.to_str()) {
-                Some("ground") => self.scene.has_shadows(),
-                Some("vfx") => false,
-                _ => !subject.is_unlit(),
-            };
-            let [vertex, fragment] = if takes_light {
-                ["ls_draw_shared", "ls_color"]
-            } else {
-                ["ls_draw_few", "ls_color_few"]
-            };
-            return (source.text, [vertex, fragment, vertex]);
+            source.text += &self.narrowed(subject);
+            return (source.text, ["place", "paint", "place"]);
         }
         let file = match subject.name.as_str() {
             "rats" if self.entries == Entries::Skinned => {
@@ -156,6 +146,46 @@ impl Planner<'_> {
         };
         source.add(&repo(&format!("benches/speed/bare/wgsl/{file}.wgsl")));
         (source.text, ["place", "paint", "shadow"])
+    }
+
+    /// Entry points that pass only the varyings that an object reads, as liveshade's pipelines do.
+    fn narrowed(&self, subject: &Subject) -> String {
+        let mut read = match subject.file.file_stem().and_then(|stem| stem.to_str()) {
+            Some("ground") if self.scene.has_shadows() => vec!["position", "normal", "uv01"],
+            Some("ground") => vec!["uv01"],
+            Some("vfx") => vec!["uv01", "color"],
+            Some("tiles") => vec!["position", "color", "custom", "instance_piece"],
+            _ if subject.is_unlit() => vec!["color"],
+            _ => vec!["position", "normal", "color"],
+        };
+        read.extend(subject.is_textured().then_some(["uv01", "uv23"]).into_iter().flatten());
+        if self.scene.preset["fog"].is_object() && !read.contains(&"position") {
+            read.push("position");
+        }
+        let each = |line: &dyn Fn(usize, &str) -> String| -> String {
+            read.iter().enumerate().map(|(at, name)| line(at, name)).collect()
+        };
+        let members = each(&|at, name| match name {
+            "instance_piece" => format!("@location({at}) @interpolate(flat) {name}: vec2u,"),
+            "position" | "normal" => format!("@location({at}) {name}: vec3f,"),
+            _ => format!("@location({at}) {name}: vec4f,"),
+        });
+        let (given, taken) = (
+            each(&|_, name| format!("all.{name},")),
+            each(&|_, name| format!("all.{name} = in.{name};")),
+        );
+        format!(
+            "struct Passed {{ @builtin(position) clip: vec4f, {members} }}
+             @vertex fn place(a: LsAttributes, @builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Passed {{
+                 let all = ls_varyings(ls_shared_vertex(a, index, ls_instance(instance)));
+                 return Passed(all.clip, {given});
+             }}
+             @fragment fn paint(in: Passed, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {{
+                 var all: LsVaryings;
+                 all.clip = in.clip; {taken}
+                 return ls_paint(ls_fragment(all, front_facing));
+             }}"
+        )
     }
 
     fn object(&mut self, subject: &Subject) -> Object {

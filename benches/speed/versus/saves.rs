@@ -13,7 +13,7 @@ use crate::support::eventually;
 use crate::{Target, report};
 
 const SIZE: [u32; 2] = [128, 72];
-const SAVES: usize = 11;
+const SAVES: usize = 31;
 
 struct Effect {
     preset: &'static str,

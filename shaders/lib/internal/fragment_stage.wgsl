@@ -15,10 +15,11 @@ fn ls_fragment(in: LsVaryings, front_facing: bool) -> Fragment {
     );
 }
 
-fn ls_paint(in: LsVaryings, front_facing: bool) -> vec4f {
-    var color = fragment(ls_fragment(in, front_facing));
+// src/shader/reach.rs starts here to find the fields that are read.
+fn ls_paint(f: Fragment) -> vec4f {
+    var color = fragment(f);
     if ls_fog {
-        let depth = max(distance(in.position, frame.camera_position) - ls_view.fog_start, 0.0);
+        let depth = max(distance(f.position, frame.camera_position) - ls_view.fog_start, 0.0);
         // Added light must fade to nothing: adding the fog's colour would brighten the fog.
         let far = select(ls_view.fog_color, vec3f(0.0), ls_additive);
         color = vec4f(mix(far, color.rgb, exp(-depth * ls_view.fog_density)), color.a);
@@ -28,13 +29,7 @@ fn ls_paint(in: LsVaryings, front_facing: bool) -> vec4f {
 
 @fragment
 fn ls_color(in: LsVaryings, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
-    return ls_paint(in, front_facing);
-}
-
-@fragment
-fn ls_color_few(in: LsFewVaryings, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
-    let all = LsVaryings(in.clip, in.position, vec3f(), vec4f(), in.uv01, vec4f(), in.color, in.custom, in.instance_piece);
-    return ls_paint(all, front_facing);
+    return ls_paint(ls_fragment(in, front_facing));
 }
 
 @fragment

@@ -46,6 +46,7 @@ struct LsAttributes {
     @location(9) color: vec4f,
 }
 
+// A pipeline passes only those that its variant reads. Twin: `CARRIERS` in src/shader/reach.rs.
 struct LsVaryings {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
@@ -56,17 +57,6 @@ struct LsVaryings {
     @location(5) color: vec4f,
     @location(6) custom: vec4f,
     @location(7) @interpolate(flat) instance_piece: vec2u,
-}
-
-// For a pass that reads no normal, tangent or further UV set. A software driver pays for each
-// varying, read or not.
-struct LsFewVaryings {
-    @builtin(position) clip: vec4f,
-    @location(0) position: vec3f,
-    @location(1) uv01: vec4f,
-    @location(2) color: vec4f,
-    @location(3) custom: vec4f,
-    @location(4) @interpolate(flat) instance_piece: vec2u,
 }
 
 /// A vertex after the hook, and where it was before.
@@ -167,12 +157,6 @@ fn ls_instance(drawn: u32) -> u32 {
 @vertex
 fn ls_draw_shared(a: LsAttributes, @builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> LsVaryings {
     return ls_varyings(ls_shared_vertex(a, index, ls_instance(instance)));
-}
-
-@vertex
-fn ls_draw_few(a: LsAttributes, @builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> LsFewVaryings {
-    let out = ls_varyings(ls_run_hook(a, index, ls_instance(instance), a.position));
-    return LsFewVaryings(out.clip, out.position, out.uv01, out.color, out.custom, out.instance_piece);
 }
 
 @vertex
