@@ -106,7 +106,15 @@ def test_the_selection_is_sent_y_up_with_its_modifiers(bpy, blender, client):
     assert middle(client.probe("wall")["rest"]) == pytest.approx([1, 3, -2], abs=1e-4)
 
 
-def test_a_rig_follows_the_timeline_and_a_still_model_can_come_after(bpy, blender, client):
+def test_a_model_too_large_to_send_says_so(bpy, blender):
+    bpy.ops.mesh.primitive_cube_add()
+    huge = mock.patch.object(blender.addon.selection, "export", return_value=bytes(50 << 20))
+    with huge, pytest.raises(RuntimeError, match="50 MiB"):
+        bpy.ops.liveshade.send()
+
+
+@pytest.mark.parametrize("state", ["shown", "hidden", "excluded"])
+def test_a_rig_follows_the_timeline_and_a_still_model_can_come_after(bpy, blender, client, state):
     scene = bpy.context.scene
     scene.render.fps, scene.frame_start, scene.frame_end = 20, 11, 31
     bpy.ops.object.armature_add()
@@ -119,8 +127,15 @@ def test_a_rig_follows_the_timeline_and_a_still_model_can_come_after(bpy, blende
     cube.parent = rig
     cube.modifiers.new("rig", "ARMATURE").object = rig
     cube.vertex_groups.new(name=rig.pose.bones[0].name).add(range(8), 1, "REPLACE")
+    rig.hide_set(state == "hidden")
+    if state == "excluded":
+        rig.users_collection[0].objects.unlink(rig)
+        scene.collection.children.link(bpy.data.collections.new("rigs"))
+        bpy.data.collections["rigs"].objects.link(rig)
+        bpy.context.view_layer.layer_collection.children["rigs"].exclude = True
     blender.send(client)
     assert bpy.context.selected_objects == [cube]
+    assert rig.visible_get() == (state == "shown")
 
     blender.settings.follows_timeline = True
     scene.frame_set(16)

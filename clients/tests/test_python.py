@@ -1,9 +1,10 @@
+import contextlib
 import struct
 
 import numpy
 import pytest
 from liveshade import Client, CommandError, Server, StartError
-from support import dent
+from support import dent, eventually
 
 
 @pytest.mark.liveshade("bounce", "--size", "64x32")
@@ -12,6 +13,18 @@ def test_the_fixture_starts_what_the_mark_names(liveshade):
     assert (state["preset"], state["clock"]["paused"]) == ("bounce", True)
     assert struct.unpack(">II", liveshade.capture()[16:24]) == (64, 32)
     assert liveshade.timings()[-1]["draw_calls"] >= 1
+
+
+def test_events_can_be_polled_without_waiting(client):
+    def poll():
+        with contextlib.suppress(TimeoutError):
+            return client.event("triggers", timeout=0)
+
+    client.subscribe("triggers")
+    assert poll() is None
+    client.fire("rise")
+    client.call("clock.set", paused=False)
+    assert [eventually(poll)["phase"] for _ in range(2)] == ["start", "end"]
 
 
 def test_values_triggers_and_events(client):

@@ -13,6 +13,9 @@ from . import selection, session
 from .link import Request
 from .properties import preferences, settings
 
+# As base64, this fits in the 64 MiB of one request.
+MAX_MODEL_MIB = 47
+
 Result = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
 
 
@@ -75,7 +78,15 @@ class Send(Online):
             if state["objects"].get(target, {}).get("clips"):
                 _command(Request("PATCH", route, {"animation": 0}))
 
-        glb = base64.b64encode(selection.export(context)).decode()
+        model = selection.export(context)
+        if len(model) > MAX_MODEL_MIB << 20:
+            self.report(
+                {"ERROR"},
+                f"The selection takes {len(model) >> 20} MiB, and {MAX_MODEL_MIB} can be sent."
+                " Export it to a file, and drop that on liveshade's window",
+            )
+            return {"CANCELLED"}
+        glb = base64.b64encode(model).decode()
         return _command(Request("PUT", f"{route}/model", {"glb": glb}, then=play))
 
 

@@ -1,6 +1,7 @@
 """Blender's objects and coordinates, as liveshade takes them."""
 
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 import bpy
@@ -22,11 +23,10 @@ def export(context: bpy.types.Context) -> bytes:
     """The selection as a GLB, with its armatures, and the timeline as one clip if it moves."""
     models = selected(context)
     rigs = {rig for model in models if (rig := model.find_armature())}
-    added = [rig for rig in rigs if not rig.select_get()]
     has_shape_keys = any(getattr(model.data, "shape_keys", None) for model in models)
-    for rig in added:
-        rig.select_set(True)
-    try:
+    with ExitStack() as undo:
+        for rig in rigs:
+            _select(context, rig, undo)
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, "selection.glb")
             bpy.ops.export_scene.gltf(
@@ -42,9 +42,23 @@ def export(context: bpy.types.Context) -> bytes:
                 export_anim_slide_to_zero=True,
             )
             return file.read_bytes()
-    finally:
-        for rig in added:
-            rig.select_set(False)
+
+
+def _select(context: bpy.types.Context, rig: bpy.types.Object, undo: ExitStack) -> None:
+    """Only what shows can be selected, and rigs are often hidden or in an excluded collection."""
+    if rig in (context.selected_objects or ()) or context.scene is None:
+        return
+    objects = context.scene.collection.objects
+    if rig.name not in objects:
+        objects.link(rig)
+        undo.callback(objects.unlink, rig)
+    for switch in ("hide_viewport", "hide_select"):
+        undo.callback(setattr, rig, switch, getattr(rig, switch))
+        setattr(rig, switch, False)
+    undo.callback(rig.hide_set, rig.hide_get())
+    rig.hide_set(False)
+    rig.select_set(True)
+    undo.callback(rig.select_set, False)
 
 
 def _moves(thing: bpy.types.Object) -> bool:

@@ -15,6 +15,8 @@ from .replies import Clock, Fired, Hit, Param, State, Timing, Topic, Value, Vert
 
 # How many unread events of one topic are kept; older ones are dropped.
 BACKLOG = 4096
+# Messages that have already arrived are read past a deadline, but only for this long.
+_OVERTIME_SECONDS = 0.1
 
 
 class CommandError(Exception):
@@ -84,10 +86,10 @@ class Client:
         return reply["result"]
 
     def _receive(self, deadline: float) -> dict[str, Any]:
-        if (left := deadline - time.monotonic()) < 0:
+        if (left := deadline - time.monotonic()) < -_OVERTIME_SECONDS:
             raise TimeoutError("liveshade did not answer in time")
         try:
-            message: dict[str, Any] = json.loads(self._socket.recv(left))
+            message: dict[str, Any] = json.loads(self._socket.recv(max(left, 0)))
         except ConnectionClosed as closed:
             raise ConnectionError("liveshade has closed the connection") from closed
         if "method" in message:
