@@ -90,7 +90,10 @@ pub fn assemble(mut source: Source) -> Result<Model, Error> {
 
     let mut seen = HashSet::new();
     source.warnings.retain(|warning| seen.insert(warning.clone()));
-    let rig = (!rig.clips.is_empty()).then_some(rig);
+    let is_skinned = source.pieces.iter().any(|piece| piece.first_joint.is_some());
+    // A bake keeps a skin and morph targets, though the file has no clip that moves them.
+    let is_rigged = is_skinned || !rig.skeleton.rest_weights.is_empty() || !rig.clips.is_empty();
+    let rig = is_rigged.then_some(rig);
     Ok(Model { mesh, parts, rig, warnings: source.warnings })
 }
 
@@ -172,12 +175,18 @@ fn join_parts(mesh: &mut Mesh, triangles: Vec<Vec<u32>>, materials: Vec<Material
 }
 
 /// A mirroring transform turns triangles inside out and flips the tangent frame; this undoes both.
+/// As glTF has it, a joint that mirrors does not count unless the mesh's own node does too.
 fn unmirror(rig: &mut Rig, mesh: &mut Mesh) {
     let rest = rig.pose(None, 0.0);
     if !rest.joints.iter().copied().any(mirrors) {
         return;
     }
-    let mirrored: Vec<bool> = (0..rig.bind.len()).map(|v| mirrors(rig.matrix(v, &rest))).collect();
+    let own_joints = &rest.joints[rest.joints.len() - rest.pivots.len()..];
+    let mirrored: Vec<bool> = (mesh.anchors.iter().enumerate())
+        .map(|(v, anchor)| {
+            mirrors(own_joints[anchor.piece as usize]) && mirrors(rig.matrix(v, &rest))
+        })
+        .collect();
     for (form, _) in rig.bind.iter_mut().zip(&mirrored).filter(|(_, mirrored)| **mirrored) {
         form.tangent[3] = -form.tangent[3];
     }

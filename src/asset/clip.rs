@@ -90,6 +90,24 @@ impl Clip {
 }
 
 impl Track {
+    /// Keeps the part of a linear track from `start` to `end`, and counts its times from `start`.
+    pub(super) fn trim(&mut self, start: f32, end: f32) {
+        let (mut times, mut values) = (Vec::new(), Vec::new());
+        let inside = self.times.iter().enumerate().filter(|(_, time)| (start..=end).contains(time));
+        let kept = inside.map(|(key, time)| (*time, Between { from: key, to: key, share: 0.0 }));
+        let cut = |is_cut: bool, time: f32| is_cut.then(|| (time, self.locate(time)));
+        let first = cut(self.times[0] < start, start);
+        let last = cut(self.times[self.times.len() - 1] > end, end);
+        for (time, at) in first.into_iter().chain(kept).chain(last) {
+            times.push(time - start);
+            match self.target {
+                Target::Rotation(_) => values.extend(self.rotation(at).to_array()),
+                target => values.extend((0..target.width()).map(|lane| self.sample(at, lane))),
+            }
+        }
+        (self.times, self.values) = (times, values);
+    }
+
     fn locate(&self, time: f32) -> Between {
         let passed = self.times.partition_point(|&key| key <= time);
         let (from, to) = (passed.saturating_sub(1), passed.min(self.times.len() - 1));

@@ -83,6 +83,13 @@ pub fn load_image(files: &dyn Files, path: &Path, srgb: bool) -> Result<Image, E
 pub(super) fn decode(bytes: &[u8], name: &Path, srgb: bool) -> Result<Image, Error> {
     let format = image::guess_format(bytes).ok().filter(ImageFormat::reading_enabled);
     let format = format.or_else(|| format_of(name)).ok_or(Error::UnknownImageFormat)?;
+    if let Some(picture) =
+        (format == ImageFormat::OpenExr).then(|| super::exr::decode_unusual(bytes)).flatten()
+    {
+        let picture = picture?;
+        let pixels = halves(picture.as_chunks().0, false, |x| x);
+        return Ok(Image { width: picture.width(), height: picture.height(), pixels });
+    }
     let mut limits = image::Limits::default();
     limits.max_alloc = Some(u64::from(MAX_IMAGE_SIDE).pow(2) * 32);
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);

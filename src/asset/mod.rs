@@ -8,6 +8,7 @@ mod clip;
 #[cfg(test)]
 mod corpus;
 mod error;
+mod exr;
 mod fbx;
 mod gltf;
 mod image;

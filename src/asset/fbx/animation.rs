@@ -113,6 +113,11 @@ fn bake(scene: &ufbx::Scene, take: &ufbx::AnimStack, channels: &[Channel]) -> Re
     let last_key = tracks.iter().filter_map(|track| track.times.last()).fold(0.0, |a, &b| b.max(a));
     let stated = baked.playback_duration as f32;
     let duration = if stated > 0.0 && stated.is_finite() { stated } else { last_key };
+    let is_finite =
+        |track: &&mut Track| track.times.iter().chain(&track.values).all(|it| it.is_finite());
+    // Curves may run on outside the take, and ufbx moves only a start after 0 to 0.
+    let start = if duration == stated { baked.playback_time_begin.min(0.0) as f32 } else { 0.0 };
+    tracks.iter_mut().filter(is_finite).for_each(|track| track.trim(start, start + duration));
     // A take counts whole frames. Unless it ends as it began, its last frame lasts a frame too.
     let frame = (1.0 / scene.settings.frames_per_second) as f32;
     let holds_end = frame.is_normal() && frame > 0.0 && !tracks.iter().all(ends_as_it_began);

@@ -57,8 +57,12 @@ pub fn read(
         pack_roughness(&mut material, map(&pbr.roughness, false), map(&pbr.metalness, false));
     }
     let masks = [&pbr.opacity, &fbx.transparency_color, &fbx.transparency_factor];
-    if let Some(mask) = masks.into_iter().find_map(|slot| map(slot, true)) {
-        apply_opacity(&mut material, mask, source.shader_type == ufbx::ShaderType::WavefrontMtl);
+    let trust_greys = source.shader_type == ufbx::ShaderType::WavefrontMtl;
+    if let Some(mask) = masks.into_iter().find_map(|slot| map(slot, true))
+        && let Err(why) = apply_opacity(&mut material, mask, trust_greys)
+    {
+        let name = &source.element.name;
+        textures.warnings.push(format!("the opacity map of material `{name}` is left out: {why}"));
     }
     material.check_finite()?;
     Ok(material)
@@ -117,26 +121,28 @@ fn pack_roughness(material: &mut Material, roughness: Option<Map>, metalness: Op
 
 /// Puts an opacity texture, which is an alpha channel or a grey image, in the base colour's alpha.
 /// FBX exporters disagree on what shades of grey mean, so those need `trust_greys`.
-fn apply_opacity(material: &mut Material, mask: Map, trust_greys: bool) {
+fn apply_opacity(
+    material: &mut Material,
+    mask: Map,
+    trust_greys: bool,
+) -> Result<(), &'static str> {
     let mask_size = size(&mask.image);
-    let values = |channel: usize| {
-        let image = &mask.image;
-        places(mask_size).map(move |place| pixel(image, place, mask_size)[channel])
-    };
-    let has_alpha = values(3).any(|alpha| alpha < u8::MAX);
+    let has_alpha = places(mask_size).any(|at| pixel(&mask.image, at, mask_size)[3] < u8::MAX);
     let channel = if has_alpha { 3 } else { 0 };
-    let partial = values(channel).filter(|value| (32..224).contains(value)).count();
-    let is_cut_out = 4 * partial < (mask_size[0] * mask_size[1]) as usize;
+    let is_cut_out = is_cut_out(&mask.image, channel);
     let base = material.base_color_map.as_ref();
     let is_base = base.is_some_and(|base| Arc::ptr_eq(&base.image, &mask.image));
-    if !has_alpha && (is_base || !(is_cut_out || trust_greys)) {
-        return;
+    if !has_alpha && is_base {
+        return Ok(());
+    }
+    if !(has_alpha || is_cut_out || trust_greys) {
+        return Err("its greys may mean opacity or transparency; put it in an alpha channel");
     }
     // Leaves and hair need no sorting when they are cut out.
     material.alpha = if is_cut_out { Alpha::Mask(0.5) } else { Alpha::Blend };
     material.base_color[3] = 1.0;
     if is_base {
-        return;
+        return Ok(());
     }
     let base = material.base_color_map.take().unwrap_or_else(|| {
         let [width, height] = mask_size;
@@ -158,4 +164,23 @@ fn apply_opacity(material: &mut Material, mask: Map, trust_greys: bool) {
     };
     material.base_color_map =
         Some(Map { image: Arc::new(Image { width, height, pixels }), ..base });
+    Ok(())
+}
+
+/// Whether a mask's mid-tones are only soft edges, and not areas such as a pane of glass.
+fn is_cut_out(mask: &Image, channel: usize) -> bool {
+    let [width, height] = size(mask);
+    let value = |x: u32, y: u32| {
+        pixel(mask, [x.min(width - 1), y.min(height - 1)], [width, height])[channel]
+    };
+    let (mut partial, mut level) = (0, 0);
+    for [x, y] in places([width, height]) {
+        let here = value(x, y);
+        let is_level =
+            || [value(x + 1, y), value(x, y + 1)].iter().all(|it| it.abs_diff(here) <= 2);
+        partial += u32::from((32..224).contains(&here));
+        level += u32::from((16..240).contains(&here) && is_level());
+    }
+    let area = u64::from(width * height);
+    4 * u64::from(partial) < area && 100 * u64::from(level) < area
 }

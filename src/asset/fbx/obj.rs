@@ -32,6 +32,7 @@ pub fn read(files: &dyn Files, path: &Path, bytes: &[u8]) -> Result<Source, Erro
         let options = ufbx::LoadOpts {
             file_format: ufbx::FileFormat::Obj,
             obj_mtl_data: materials.as_bytes().into(),
+            obj_split_groups: true,
             // Faces with UVs, normals or colours may be mixed with faces that have none.
             index_error_handling: ufbx::IndexErrorHandling::NoIndex,
             ..super::options()

@@ -123,6 +123,34 @@ fn an_fbx_arrives_y_up_in_metres_with_its_take() {
 }
 
 #[test]
+fn a_take_plays_its_own_range_of_the_curves() {
+    const SECOND: f64 = 46186158000.0;
+    // The curve goes from 0 to 2 m between `keys`.
+    for (keys, take, from) in [
+        ([-1.0, 1.0], [-1.0, 1.0], 0.0),
+        ([1.0, 3.0], [1.5, 2.5], 0.5),
+        ([-2.0, 0.0], [-1.5, -1.0], 0.5),
+    ] {
+        let scene = embedded()
+            .replace(
+                "a: 46186158000,138558474000",
+                &format!("a: {},{}", keys[0] * SECOND, keys[1] * SECOND),
+            )
+            .replace(r#""", 46186158000"#, &format!(r#""", {}"#, take[0] * SECOND))
+            .replace(r#""", 138558474000"#, &format!(r#""", {}"#, take[1] * SECOND));
+        let rig = sound(load("a.fbx", scene).unwrap()).rig.unwrap();
+        let length = take[1] - take[0];
+        // In the frame for which the end is held, the curve does not run on.
+        for time in [0.0, 0.25, length, length + 0.04] {
+            let x = from + time.min(length);
+            assert_near(rig.pose(Some(0), time).pivots[0], [x as f32, 1.0, 0.0]);
+        }
+        let mut times = rig.clips[0].tracks.iter().flat_map(|track| &track.times);
+        assert!(times.all(|time| (0.0..=length as f32).contains(time)), "{take:?}");
+    }
+}
+
+#[test]
 fn a_bone_carries_its_cluster_and_leaves_the_other_points() {
     let objects = r#"
       Model: 20, "Model::Bone", "LimbNode" {
@@ -252,6 +280,35 @@ fn separate_maps_are_packed_and_a_height_map_is_not_taken_for_normals() {
     assert_eq!((leaf.alpha, leaf.roughness, leaf.metallic), (Alpha::Mask(0.5), 1.0, 0.0));
     assert_eq!(bytes(&leaf.metallic_roughness_map.as_ref().unwrap().image)[0][1], 90);
     assert!(leaf.normal_map.is_none() && bark.normal_map.is_some());
+}
+
+#[test]
+fn an_opacity_map_cuts_out_only_when_its_greys_are_edges() {
+    let alpha = |greys: &[u8]| {
+        let pixels: Vec<_> = greys.iter().map(|&grey| [grey, grey, grey, 255]).collect();
+        let files = Memory::default()
+            .with("a.obj", fold("mtllib a.mtl\nusemtl pane", ""))
+            .with("a.mtl", "newmtl pane\nmap_d mask.png")
+            .with("mask.png", png(&pixels));
+        load_model(&files, Path::new("a.obj")).unwrap().parts[0].material.alpha
+    };
+    assert_eq!(alpha(&[&[255; 20][..], &[190, 120, 50], &[0; 20]].concat()), Alpha::Mask(0.5));
+    assert_eq!(alpha(&[&[255; 20][..], &[100; 4], &[255; 20]].concat()), Alpha::Blend);
+    assert_eq!(alpha(&[25; 4]), Alpha::Blend);
+
+    let scene = SCENE.replace("EMBEDDED", "").replace("DiffuseColor", "TransparentColor");
+    let files = Memory::default().with("a.fbx", scene).with("paint.png", png(&[[99, 99, 99, 255]]));
+    let warnings = load_model(&files, Path::new("a.fbx")).unwrap().warnings;
+    assert!(warnings[0].starts_with("the opacity map of material `Paint` is left out"));
+}
+
+#[test]
+fn each_object_and_each_group_of_an_obj_is_a_piece() {
+    for (first, second) in [("o a", "o b"), ("g a", "g b"), ("o plant\ng a", "g b")] {
+        let mesh = sound(load("a.obj", fold(first, second)).unwrap()).mesh;
+        let pieces = [0, 3].map(|corner| mesh.anchors[mesh.indices[corner] as usize].piece);
+        assert_eq!(pieces, [0, 1], "{first}");
+    }
 }
 
 #[test]

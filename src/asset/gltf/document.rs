@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::fmt::Display;
 use std::path::Path;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::json::{self, pick};
 use crate::asset::Error;
@@ -133,10 +135,34 @@ fn cached<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T, Error>) -> Res
 
 fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     let mut json = serde_json::Deserializer::from_str(text);
-    serde_path_to_error::deserialize(&mut json).map_err(|error| match error.inner().is_eof() {
-        true => Error::Truncated(format!("its JSON stops at line {}", error.inner().line())),
-        false => Error::damaged(format!("its JSON is not valid glTF: {error}")),
+    let invalid =
+        |error: &dyn Display| Error::damaged(format!("its JSON is not valid glTF: {error}"));
+    serde_path_to_error::deserialize(&mut json).or_else(|error| {
+        if error.inner().is_eof() {
+            return Err(Error::Truncated(format!(
+                "its JSON stops at line {}",
+                error.inner().line()
+            )));
+        }
+        // glTF lets an integer be written `1.0` or `1e2`. That is rare, so it takes a second reading.
+        let mut root: Value = serde_json::from_str(text).map_err(|_| invalid(&error))?;
+        make_whole(&mut root);
+        serde_path_to_error::deserialize(root).map_err(|error| invalid(&error))
     })
+}
+
+fn make_whole(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(make_whole),
+        Value::Object(fields) => fields.values_mut().for_each(make_whole),
+        _ => {
+            if let Some(number) =
+                value.as_f64().filter(|number| f64::from(*number as u32) == *number)
+            {
+                *value = (number as u32).into();
+            }
+        }
+    }
 }
 
 /// The JSON chunk and the binary chunk of a GLB.

@@ -124,3 +124,15 @@ fn changed_bytes_give_an_error_or_a_sound_model() {
         assert!((1..1000).contains(&loaded.map(sound).count()));
     }
 }
+
+#[test]
+fn integers_may_be_written_as_decimals() {
+    let mut gltf = Gltf::new(&TRIANGLE);
+    let expected = gltf.load().mesh.forms;
+    gltf.json["nodes"][0]["mesh"] = 0.0.into();
+    gltf.json["accessors"][0]["componentType"] = 5126.0.into();
+    gltf.json["accessors"][0]["count"] = 3.0.into();
+    assert_eq!(gltf.load().mesh.forms, expected);
+    gltf.json["accessors"][0]["count"] = 2.5.into();
+    assert!(gltf.error().contains("accessors[0].count"), "{}", gltf.error());
+}
