@@ -259,6 +259,92 @@ fn neighbours_rebuild_normals_exactly_where_the_skin_is_rigid() {
 }
 
 #[test]
+fn the_last_frame_of_a_clip_is_its_last_pose() {
+    let project = Project::new().with("bar.gltf", bar());
+    project.write("p.toml", "objects.o = { mesh = 'bar.gltf', animation = 'Swell' }");
+    // At the second rate, the last frame lies a little past the clip's end.
+    for (fps, end) in [(4.0, 1.0), (3.6, 4.0 / 3.6)] {
+        bake(&project, &format!("p.toml --layout vat --fps {fps} --out v.glb"));
+        for point in probe_at(&project.run(&["v_vat.toml"]), "o", 0, end).position {
+            assert!((point.with_y(0.0).length() - 0.5).abs() < 1e-3, "{point} at {fps} fps");
+        }
+    }
+}
+
+/// Bakes the bar as `neighbours`, after a change to its JSON.
+fn bake_bar(change: impl FnOnce(&mut Value)) -> Project {
+    let mut root: Value = serde_json::from_str(&bar()).unwrap();
+    change(&mut root);
+    let project = Project::new().with("bar.gltf", root.to_string());
+    bake(&project, "bar.gltf --layout neighbours --out n.glb");
+    project
+}
+
+#[test]
+fn neighbours_keep_the_rig_of_a_model_with_no_clips() {
+    let baked = gltf(&bake_bar(|root| root["animations"] = json!([])), "n.glb");
+    let primitive = &baked["meshes"][0]["primitives"][0];
+    assert!(primitive["attributes"]["WEIGHTS_0"].is_u64() && baked["skins"][0].is_object());
+    assert_eq!(primitive["targets"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_mirrored_piece_faces_outwards_after_a_bake() {
+    let project = bake_bar(|root| root["nodes"][0] = json!({ "mesh": 0, "scale": [-1, 1, 1] }));
+    for file in ["bar.gltf", "n.glb"] {
+        let probe = project.run(&[file]).probe("main", 0);
+        for [a, b, c] in probe.triangles.iter().map(|corners| corners.map(|at| probe.rest[at])) {
+            assert!((b - a).cross(c - a).dot(a.with_y(0.0)) > 0.0, "{file}");
+        }
+    }
+}
+
+#[test]
+fn a_glow_goes_when_its_texture_does() {
+    let project = Project::new();
+    image::RgbImage::new(1, 1).save(project.path("glow.png")).unwrap();
+    let mut root: Value = serde_json::from_str(&bar()).unwrap();
+    root["images"] = json!([{ "uri": "glow.png" }]);
+    root["textures"] = json!([{ "source": 0 }]);
+    root["materials"] =
+        json!([{ "emissiveFactor": [1, 1, 1], "emissiveTexture": { "index": 0, "texCoord": 1 } }]);
+    root["meshes"][0]["primitives"][0]["material"] = 0.into();
+    project.write("bar.gltf", root.to_string());
+    for (layout, glow) in [("morph", 1.0), ("pieces", 0.0)] {
+        bake(&project, &format!("bar.gltf --layout {layout} --duration 0.1 --out m.glb"));
+        assert_eq!(
+            gltf(&project, "m.glb")["materials"][0]["emissiveFactor"][0].as_f64(),
+            Some(glow)
+        );
+    }
+}
+
+#[test]
+fn no_output_replaces_a_file_of_the_scene() {
+    let shader = format!("var picture: texture_2d<f32>;\n{TRAVEL}");
+    let project = Project::new().with("a.wgsl", shader);
+    project.write("rat.glb", std::fs::read(repo("presets/models/rat.glb")).unwrap());
+    project.write(
+        "p.toml",
+        "objects.rat = { mesh = 'rat.glb', shader = 'a.wgsl', textures.picture = 't.png' }",
+    );
+    image::RgbImage::new(1, 1).save(project.path("t.png")).unwrap();
+    for (words, file) in [
+        ("bake p.toml --layout pieces --out .", "rat.glb"),
+        ("render p.toml --out t.png", "t.png"),
+        ("export p.toml --to wgsl --out ./a.wgsl", "a.wgsl"),
+    ] {
+        let before = std::fs::read(project.path(file)).unwrap();
+        let (status, _, errors) = project.finish(&Vec::from_iter(words.split(' ')));
+        assert!(
+            status == 2 && errors.contains(&format!("{file}` is one of the files")),
+            "{errors}"
+        );
+        assert!(std::fs::read(project.path(file)).unwrap() == before);
+    }
+}
+
+#[test]
 fn a_bake_that_cannot_be_made_says_why_and_writes_nothing() {
     let project = Project::new().with("a.wgsl", TRAVEL).with("m.glb", "earlier");
     project.write("nan.wgsl", TRAVEL.replace("* frame.time", "/ (frame.time - 0.5)"));

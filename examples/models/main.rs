@@ -1,6 +1,7 @@
 //! Writes the built-in presets' models as ordinary GLB files: `make models`.
 
 #[path = "../../src/bake/glb.rs"]
+#[expect(dead_code, reason = "the models have no sparse accessors")]
 mod container;
 mod fish;
 mod garden;

@@ -78,6 +78,30 @@ impl Buffer {
         index
     }
 
+    /// `count` vectors that are zero but for `items`, whose places rise.
+    pub fn sparse(&mut self, count: usize, items: &[(u32, [f32; 3])]) -> usize {
+        let (places, values): (Vec<u32>, Vec<[f32; 3]>) = items.iter().copied().unzip();
+        let all = || values.iter().chain((items.len() < count).then_some(&[0.0; 3]));
+        let bound = |pick: fn(f32, f32) -> f32| -> Value {
+            (0..3).filter_map(|axis| all().map(|value| value[axis]).reduce(pick)).collect()
+        };
+        let mut accessor = json!({
+            "componentType": f32::CODE, "count": count, "type": "VEC3",
+            "min": bound(f32::min), "max": bound(f32::max),
+        });
+        if !items.is_empty() {
+            let [places, values] = [bytemuck::cast_slice(&places), bytemuck::cast_slice(&values)]
+                .map(|bytes| self.view(bytes, None));
+            accessor["sparse"] = json!({
+                "count": items.len(),
+                "indices": { "bufferView": places, "componentType": u32::CODE },
+                "values": { "bufferView": values },
+            });
+        }
+        self.accessors.push(accessor);
+        self.accessors.len() - 1
+    }
+
     /// Vertex colours, with 65535 for 1.
     pub fn colors(&mut self, items: impl Iterator<Item = [u16; 4]>) -> usize {
         let index = self.accessor(&items.collect::<Vec<_>>(), VERTICES);

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::glb::Buffer;
 use crate::asset::{Alpha, Filter, Image, Map, Material, Pixels, Wrap};
 use crate::scene::stage::Object;
-use crate::vocabulary::Cull;
+use crate::vocabulary::{Cull, linear_to_srgb};
 
 #[derive(Default)]
 pub struct Materials {
@@ -70,6 +70,9 @@ impl Materials {
         }
         if let Some(texture) = self.texture(&material.emissive_map, true, buffer)? {
             out["emissiveTexture"] = texture;
+        } else if material.emissive_map.is_some() {
+            // Without its mask, the glow would cover the whole material.
+            out["emissiveFactor"] = json!([0, 0, 0]);
         }
         if let Some(texture) = self.texture(&material.normal_map, false, buffer)? {
             out["normalTexture"] = texture;
@@ -144,12 +147,8 @@ impl Materials {
 
 fn png(image: &Image, srgb: bool) -> Result<Vec<u8>> {
     let byte = |(channel, value): (usize, &half::f16)| {
-        let linear = value.to_f32().clamp(0.0, 1.0);
-        let encoded = match linear {
-            _ if !srgb || channel % 4 == 3 => linear,
-            ..=0.003_130_8 => linear * 12.92,
-            _ => 1.055 * linear.powf(1.0 / 2.4) - 0.055,
-        };
+        let linear = value.to_f64().clamp(0.0, 1.0);
+        let encoded = if srgb && channel % 4 < 3 { linear_to_srgb(linear) } else { linear };
         (encoded * 255.0).round() as u8
     };
     let bytes = match &image.pixels {

@@ -18,6 +18,9 @@ use crate::command::reply::Vertices;
 use crate::scene::stage::{Geometry, Object};
 use crate::vocabulary::Normals;
 
+/// The latest share of a clip that does not wrap round to its start.
+const BEFORE_THE_END: f64 = 0.999_999;
+
 /// The object to bake.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
@@ -69,6 +72,13 @@ impl<'a> Subject<'a> {
     pub fn clip_seconds(&self) -> Option<f64> {
         let clip = self.model().rig.as_ref()?.clips.get(self.object.clip?)?;
         Some(f64::from(clip.duration)).filter(|seconds| *seconds > 0.0)
+    }
+
+    /// The time for a last frame. One that falls on the clip's end shows its last pose, and not
+    /// the first of the next lap.
+    pub fn before_wrap(&self, time: f64, fps: f64) -> f64 {
+        let end = self.clip_seconds().map(|seconds| seconds * BEFORE_THE_END);
+        end.filter(|end| (0.0..0.501 / fps).contains(&(time - end))).unwrap_or(time)
     }
 
     /// The model's vertex behind each one that the hook is run for, and the triangles of those.

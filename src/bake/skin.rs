@@ -10,6 +10,8 @@ use crate::asset::{Clip, Interpolation, Rig, Target, Track, unit_rotation};
 
 /// Node 0 is the mesh, and node 1 is the one root that a skin's joints must have.
 const FIRST_NODE: usize = 2;
+/// A gibibyte of them.
+const MAX_OFFSETS: usize = 1 << 26;
 const MAX_WEIGHT_KEYS: f64 = 100_000.0;
 
 /// `sources` has the rig's vertex for each of the document's.
@@ -18,7 +20,7 @@ pub fn add(document: &mut Document, rig: &Rig, sources: &[u32], fps: f64) -> Res
     ensure!(joints <= 1 << 16, "the model has {joints} joints, and a glTF skin holds 65536");
     add_skeleton(document, rig);
     add_influences(document, rig, sources);
-    add_targets(document, rig, sources);
+    add_targets(document, rig, sources)?;
     let clips = rig.clips.iter().enumerate();
     let clips: Vec<_> = clips.filter_map(|clip| animation(document, rig, clip, fps)).collect();
     if !clips.is_empty() {
@@ -89,19 +91,28 @@ fn add_influences(document: &mut Document, rig: &Rig, sources: &[u32]) {
     }
 }
 
-fn add_targets(document: &mut Document, rig: &Rig, sources: &[u32]) {
+/// They are sparse, since the merged mesh has the targets of all its pieces.
+fn add_targets(document: &mut Document, rig: &Rig, sources: &[u32]) -> Result<()> {
     let weights = &rig.skeleton.rest_weights;
-    for target in 0..weights.len() as u32 {
-        let offset = |source: &u32| {
-            let delta = rig.deltas_of(*source as usize).iter().find(|delta| delta.target == target);
-            delta.map_or([0.0; 3], |delta| delta.position)
-        };
-        let offsets = document.buffer.floats(sources.iter().map(offset), VERTICES);
+    let count: usize = sources.iter().map(|source| rig.deltas_of(*source as usize).len()).sum();
+    ensure!(
+        count <= MAX_OFFSETS,
+        "unwelded, the morph targets have {count} offsets, and the limit is {MAX_OFFSETS}"
+    );
+    let mut moved = vec![Vec::new(); weights.len()];
+    for (vertex, source) in (0..).zip(sources) {
+        for delta in rig.deltas_of(*source as usize) {
+            moved[delta.target as usize].push((vertex, delta.position));
+        }
+    }
+    for offsets in moved {
+        let offsets = document.buffer.sparse(sources.len(), &offsets);
         document.targets.push(json!({ "POSITION": offsets }));
     }
     if !weights.is_empty() {
         document.root["meshes"][0]["weights"] = json!(weights);
     }
+    Ok(())
 }
 
 fn animation(
@@ -133,9 +144,9 @@ fn animation(
         let duration = f64::from(clip.duration);
         let steps = (duration * fps).round().clamp(1.0, MAX_WEIGHT_KEYS);
         let times = (0..=steps as u32).map(|step| duration * f64::from(step) / steps);
-        // The very end would wrap round to the start.
-        let weights_at =
-            |time: f64| rig.pose(Some(index), time.min(duration * 0.999_999)).morph_weights;
+        let weights_at = |time: f64| {
+            rig.pose(Some(index), time.min(duration * super::BEFORE_THE_END)).morph_weights
+        };
         let weights: Vec<f32> = times.clone().flat_map(weights_at).collect();
         add(document.weights_sampler(times, &weights), 0, "weights");
     }

@@ -12,7 +12,7 @@ use crate::bake::{self, Motion, Subject};
 use crate::command::Commands;
 use crate::command::input::Probe;
 use crate::files::paths;
-use crate::files::write::Staging;
+use crate::files::write::{Staging, spare};
 use crate::scene::stage::{Object, Stage};
 
 #[derive(Args)]
@@ -67,11 +67,16 @@ pub fn run(args: &BakeArgs) -> Result<()> {
     };
 
     let (fps, frames) = (args.take.scene.fps, take.steps(subject.clip_seconds())? + 1);
+    let inputs = take.engine.inputs();
+    // Every layout writes this one, so most clashes are found before the work.
+    spare(&folder.join(format!("{stem}.glb")), &inputs)?;
     let bar = take::progress(frames)?;
     let probe = &mut |frame: u32| {
         bar.set_position(frame.into());
         let input = Probe { object: object.name.clone(), instance: Some(args.instance) };
-        take.at(frame, |engine| engine.vertices_probe(input))
+        let time = take.time_of(frame);
+        let time = if frame + 1 == frames { subject.before_wrap(time, fps) } else { time };
+        take.at_time(time, |engine| engine.vertices_probe(input))
     };
     let (instance, is_local, start) = (args.instance, args.local, args.take.time);
     let motion = Motion { subject, instance, is_local, start, fps, frames, probe };
@@ -83,6 +88,7 @@ pub fn run(args: &BakeArgs) -> Result<()> {
         Layout::Neighbours => glb(bake::neighbours::bake(subject, fps)?),
     };
     bar.finish_and_clear();
+    files.iter().try_for_each(|(name, _)| spare(&folder.join(name), &inputs))?;
     write(folder, &files).with_context(|| format!("cannot write `{}`", args.out.display()))?;
     files.iter().for_each(|(name, _)| say(folder.join(name).display()));
     Ok(())

@@ -46,7 +46,8 @@ pub fn run(args: &ExportArgs) -> Result<Verdict> {
     let (project, origin) = locate(args)?;
     let request =
         Request { origin: &origin, edits: &mut Default::default(), earlier: None, rejected: &[] };
-    let Loaded { stage, diagnostics } = Loader::new(project).load(&Disk, request);
+    let mut loader = Loader::new(project);
+    let Loaded { stage, diagnostics } = loader.load(&Disk, request);
     diagnostics.iter().for_each(diagnostic::print);
     let Some((stage, _)) = stage.filter(|_| !diagnostic::has_errors(&diagnostics)) else {
         return Ok(Verdict::Failed);
@@ -69,6 +70,7 @@ pub fn run(args: &ExportArgs) -> Result<Verdict> {
     let text = export::translate(&object.shader, &values, args.hook.as_deref(), args.to)?;
     match &args.out {
         Some(file) => {
+            files::write::spare(file, &loader.files())?;
             super::signal::on_interruption(|status| files::write::abandon_and_exit(status))?;
             files::write::atomically(file, text.as_bytes())
                 .with_context(|| format!("cannot write `{}`", file.display()))?;

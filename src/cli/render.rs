@@ -30,6 +30,7 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let has_length = args.take.duration.is_some() || args.frames.is_some();
     let format = Format::of(&args.out, has_length)?;
     let mut take = Take::start(&args.take)?;
+    crate::files::write::spare(&args.out, &take.engine.inputs())?;
     let frames = match (args.frames.clone(), take.steps(None)?) {
         _ if format == Format::Still => 0..1,
         (Some(frames), steps) if args.take.duration.is_some() && frames.end > steps => {

@@ -98,13 +98,24 @@ impl<'a> Take<'a> {
         }
     }
 
+    pub fn time_of(&self, frame: u32) -> f64 {
+        self.args.time + f64::from(frame) / self.args.scene.fps
+    }
+
     /// Brings the scene to a frame and looks at it. Frames must come in order.
     pub fn at<T>(
         &mut self,
         frame: u32,
         look: impl FnOnce(&Engine) -> command::Result<T>,
     ) -> Result<T> {
-        let time = self.args.time + f64::from(frame) / self.args.scene.fps;
+        self.at_time(self.time_of(frame), look)
+    }
+
+    pub fn at_time<T>(
+        &mut self,
+        time: f64,
+        look: impl FnOnce(&Engine) -> command::Result<T>,
+    ) -> Result<T> {
         self.script.advance(&self.engine, time)?;
         let seen = look(&self.engine).map_err(|error| match error.code {
             Code::Conflict => report(error),

@@ -185,6 +185,11 @@ impl Engine {
         shader::on_large_stack(|| work(&mut self.builder.lock()))
     }
 
+    /// The files that the stage was made from.
+    pub fn inputs(&self) -> Vec<std::path::PathBuf> {
+        self.builder.lock().reader.built_from.keys().cloned().collect()
+    }
+
     /// Tells the engine the window's size, which captures and screen positions follow.
     pub fn resize(&self, size: [u32; 2]) {
         self.change(|live| live.size = size.map(|side| side.clamp(1, MAX_SIDE)));

@@ -116,3 +116,15 @@ pub fn atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
     atomic.file().write_all(contents)?;
     atomic.commit()
 }
+
+/// Refuses a path to write that leads to one of the files that the output is made from.
+pub fn spare<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> io::Result<()> {
+    let Ok(real) = output.canonicalize() else { return Ok(()) };
+    match inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
+        true => Err(io::Error::other(format!(
+            "`{}` is one of the files that the scene is made from; choose another --out",
+            output.display()
+        ))),
+        false => Ok(()),
+    }
+}
