@@ -10,7 +10,7 @@ use crate::measure::{milliseconds, side_by_side};
 use crate::support::{Project, Xvfb, eventually};
 use crate::{Target, report};
 
-const SAVES: u32 = 15;
+const SAVES: u32 = 9;
 
 /// Rings, with a constant that no compile has seen, so that no cache can help.
 fn shader(is_red: bool) -> String {
@@ -68,7 +68,7 @@ pub fn run() {
     let playground = std::env::var_os("WGSL_PLAYGROUND")
         .expect("WGSL_PLAYGROUND must name that program; `make bench` sets it");
     let project = Project::new();
-    let [ours, theirs] = side_by_side(5, |side| {
+    let [ours, theirs] = side_by_side(9, |side| {
         let mut other = Command::new(&playground);
         other.arg(project.path("a.wgsl"));
         let own =

@@ -105,7 +105,7 @@ fn guard(project: &Project) {
     let apps = [&[][..], &["--loop-budget", "0"]]
         .map(|flags| marching(project, &[&["--size", "200x200"], flags].concat()));
     assert_eq!(apps[0].capture(32, 32), apps[1].capture(32, 32));
-    let [on, off] = side_by_side(8, |side| frame_times(&apps[side], "frame_ms", 4));
+    let [on, off] = side_by_side(15, |side| frame_times(&apps[side], "frame_ms", 4));
     report(
         "A 500-step ray march with the loop guard",
         on,

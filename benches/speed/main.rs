@@ -12,6 +12,8 @@ mod scale;
 mod support;
 mod versus;
 
+use measure::{Rounds, percentile};
+
 const GROUPS: &[(&str, fn())] = &[
     ("edit", edit::run),
     ("load", load::run),
@@ -30,8 +32,18 @@ enum Target {
 }
 
 /// Prints one row of a Markdown table.
-fn report(measure: &str, ours: f64, against: &str, theirs: f64, unit: &str, target: Target) {
-    let ratio = ours / theirs;
+fn report(
+    measure: &str,
+    ours: impl Into<Rounds>,
+    against: &str,
+    theirs: impl Into<Rounds>,
+    unit: &str,
+    target: Target,
+) {
+    let (ours, theirs) = (ours.into(), theirs.into());
+    let ratios = ours.over(&theirs);
+    let [low, ratio, high] = [25, 50, 75].map(|percent| percentile(ratios.clone(), percent));
+    let spread = if ratios.len() > 1 { format!("{low:.2} to {high:.2}") } else { String::new() };
     let verdict = match target {
         Target::AtMost(most) => {
             format!("{most}x, {}", if ratio <= most { "met" } else { "**missed**" })
@@ -42,9 +54,9 @@ fn report(measure: &str, ours: f64, against: &str, theirs: f64, unit: &str, targ
         format!("{number:.*}", (2.0 - number.abs().max(1e-3).log10().floor()).max(0.0) as usize)
     };
     println!(
-        "| {measure} | {} {unit} | {against} | {} {unit} | {}x | {verdict} |",
-        digits(ours),
-        digits(theirs),
+        "| {measure} | {} {unit} | {against} | {} {unit} | {}x | {spread} | {verdict} |",
+        digits(ours.median()),
+        digits(theirs.median()),
         digits(ratio)
     );
 }
@@ -55,7 +67,9 @@ fn main() {
     }
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    println!("| Measure | | Against | | Ratio | Target |\n|---|--:|---|--:|--:|---|");
+    println!(
+        "| Measure | | Against | | Ratio | Quartiles | Target |\n|---|--:|---|--:|--:|--:|---|"
+    );
     for (_, run) in GROUPS
         .iter()
         .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|each| each == name))

@@ -20,16 +20,38 @@ pub fn median(values: Vec<f64>) -> f64 {
     percentile(values, 50)
 }
 
-/// The medians of several measures, taken in turns so that drift falls on all alike.
+/// One figure for each round of a comparison.
+#[derive(Clone, Default)]
+pub struct Rounds(pub Vec<f64>);
+
+impl From<f64> for Rounds {
+    fn from(only: f64) -> Self {
+        Self(vec![only])
+    }
+}
+
+impl Rounds {
+    pub fn median(&self) -> f64 {
+        median(self.0.clone())
+    }
+
+    /// A shared machine's speed can halve within seconds, so a round is set only against its twin.
+    pub fn over(&self, other: &Self) -> Vec<f64> {
+        self.0.iter().zip(&other.0).map(|(ours, theirs)| ours / theirs).collect()
+    }
+}
+
+/// Takes several measures in turns, with the order reversed every round, and keeps each round's median.
 pub fn side_by_side<const N: usize>(
     rounds: usize,
     mut measure: impl FnMut(usize) -> Vec<f64>,
-) -> [f64; N] {
-    let mut samples = [const { Vec::new() }; N];
-    for side in (0..rounds).flat_map(|_| 0..N) {
-        samples[side].extend(measure(side));
+) -> [Rounds; N] {
+    let mut sides = [const { Rounds(Vec::new()) }; N];
+    for (round, turn) in (0..rounds).flat_map(|round| (0..N).map(move |turn| (round, turn))) {
+        let side = if round % 2 == 0 { turn } else { N - 1 - turn };
+        sides[side].0.push(median(measure(side)));
     }
-    samples.map(median)
+    sides
 }
 
 /// `VmRSS` for now, or `VmHWM` for the peak.

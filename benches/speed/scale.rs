@@ -27,7 +27,7 @@ fn crowds() {
         assert_eq!(app.get("/state")["objects"]["rats"]["instances"], count);
         (app, project)
     });
-    let [many, few] = side_by_side(3, |side| frame_times(&swarms[side].0, "cpu_ms", 4));
+    let [many, few] = side_by_side(5, |side| frame_times(&swarms[side].0, "cpu_ms", 4));
     report("`cpu_ms` of a frame, 20,000 rats", many, "200 rats", few, "ms", Target::AtMost(1.5));
 }
 
@@ -90,9 +90,23 @@ fn large_models() {
         memory[side] = memory_mib(app.child.id(), "VmHWM") - before;
         vec![taken]
     });
-    report("Loading a GLB of a million triangles", large, "100,000", small, "ms", Target::None);
+    report(
+        "Loading a GLB of a million triangles",
+        large.clone(),
+        "100,000",
+        small,
+        "ms",
+        Target::None,
+    );
     report("Memory that it adds at its peak", memory[0], "100,000", memory[1], "MiB", Target::None);
-    report("The slowest reply meanwhile", slowest_reply, "the load", large, "ms", Target::None);
+    report(
+        "The slowest reply meanwhile",
+        slowest_reply,
+        "the load",
+        large.median(),
+        "ms",
+        Target::None,
+    );
 }
 
 pub fn run() {

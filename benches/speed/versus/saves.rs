@@ -104,7 +104,7 @@ fn compare(effect: &Effect) {
     let [ours, theirs] = side_by_side(SAVES, |side| vec![save(side, 1e-5)]);
 
     // A large step shows that the edit reaches the picture, and alike on both sides.
-    let _: [f64; 2] = side_by_side(1, |side| vec![save(side, -0.4)]);
+    (0..2).for_each(|side| _ = save(side, -0.4));
     let after = app.capture(SIZE[0], SIZE[1]);
     assert!(after.difference(&before) > 2.0 * SAME, "the edit of {file} changes too little");
     assert_alike(preset, &after, &bare.picture(&[]), SAME);

@@ -4,28 +4,35 @@ use super::planner::{Entries, plan};
 use super::scene::Scene;
 use super::{Bare, SAME, SIZE, assert_alike};
 use crate::bare::plan::{Batch, Timing};
-use crate::measure::{median, side_by_side};
+use crate::measure::{Rounds, median, side_by_side};
 use crate::{Target, report};
 
-const ROUNDS: usize = 5;
-const FRAMES: usize = 5;
+const ROUNDS: usize = 9;
+const FRAMES: usize = 3;
 /// Joints only approximate the gallop's curves, which moves the rats' outlines a little.
 const SIMILAR: f32 = 0.05;
 
-/// The medians of the CPU time and of the frame time.
-fn medians<const N: usize>(mut frames: impl FnMut(usize) -> Vec<Timing>) -> [[f64; 2]; N] {
-    let mut cpu = [const { Vec::new() }; N];
-    let whole: [f64; N] = side_by_side(ROUNDS, |side| {
+/// The CPU time and the frame time of each side.
+fn medians<const N: usize>(mut frames: impl FnMut(usize) -> Vec<Timing>) -> [[Rounds; 2]; N] {
+    let mut cpu = [const { Rounds(Vec::new()) }; N];
+    let whole: [Rounds; N] = side_by_side(ROUNDS, |side| {
         let timings = frames(side);
-        cpu[side].extend(timings.iter().map(|timing| timing.cpu_ms));
+        cpu[side].0.push(median(timings.iter().map(|timing| timing.cpu_ms).collect()));
         timings.iter().map(|timing| timing.frame_ms).collect()
     });
-    std::array::from_fn(|side| [median(cpu[side].clone()), whole[side]])
+    std::array::from_fn(|side| [cpu[side].clone(), whole[side].clone()])
 }
 
-fn report_both(measure: &str, ours: [f64; 2], against: &str, theirs: [f64; 2]) {
+fn report_both(measure: &str, ours: &[Rounds; 2], against: &str, theirs: &[Rounds; 2]) {
     for (at, kind) in ["CPU time", "Frame time"].into_iter().enumerate() {
-        report(&format!("{kind}, {measure}"), ours[at], against, theirs[at], "ms", Target::None);
+        report(
+            &format!("{kind}, {measure}"),
+            ours[at].clone(),
+            against,
+            theirs[at].clone(),
+            "ms",
+            Target::None,
+        );
     }
 }
 
@@ -50,7 +57,7 @@ fn draw_calls() {
     for side in 0..2 {
         let measure = format!("`garden` in {} draw calls and the bees' one", calls[side]);
         assert_alike(&measure, &bare.picture(&ways[side]), &instanced, SAME);
-        report_both(&measure, times[side], &fewest, times[2]);
+        report_both(&measure, &times[side], &fewest, &times[2]);
     }
 }
 
@@ -64,9 +71,9 @@ fn skeletons() {
     let count = scene.placements["rats"].len();
     report_both(
         &format!("{count} shader-animated rats"),
-        animated,
+        &animated,
         &format!("{count} skinned rats"),
-        skinned,
+        &skinned,
     );
 }
 
