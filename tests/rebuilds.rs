@@ -59,7 +59,8 @@ fn only_the_passes_that_an_edit_reaches_are_compiled() {
 
 #[test]
 fn a_lone_full_screen_shader_looks_as_it_does_among_other_objects() {
-    let shader = "@fragment fn main(@location(0) c: vec2f) -> @location(0) vec4f {
+    let shader = "const max = 3; fn saturate(c: vec3f) -> vec3f { return c.zyx; }
+    @fragment fn main(@location(0) c: vec2f) -> @location(0) vec4f {
         if c.y > 0.5 { discard; }
         let x = c.x * 0.5 + 0.5;
         return vec4f(x, x * 0.01, x * 3.0 - 1.0, 0.5);

@@ -116,6 +116,18 @@ fn a_full_screen_shader_gets_its_coordinates_and_the_frame() {
 }
 
 #[test]
+fn a_shader_may_have_its_own_version_of_a_built_in_function() {
+    let shader = "alias vec3f = vec3<f32>;\n#include \"half.wgsl\"
+        fn fragment(f: Fragment) -> vec4f { return vec4f(saturate(0.5), mix (1.0), 0.0, 1.0); }
+        fn mix(x: f32) -> f32 { return saturate(x); }";
+    let project = Project::new().with("a.wgsl", shader);
+    project.write("half.wgsl", "fn saturate(x: f32) -> f32 { return x * 0.5; }");
+    let app = project.show("objects.o = { shader = 'a.wgsl', mesh = 'sphere', blend = 'alpha' }");
+    // The engine's own `saturate`, of the alpha, is still the real one.
+    app.capture(9, 9).assert_at(0.5, 0.5, [0.25, 0.5, 0.0]);
+}
+
+#[test]
 fn files_for_wgsl_playground_run_with_any_prefix_of_its_uniforms() {
     for (members, rgb, expected) in [
         ("mouse: vec2<f32>", "u.mouse, 1.0", [0.0, 0.0, 1.0]),

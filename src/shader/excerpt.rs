@@ -7,8 +7,9 @@ use std::hash::{DefaultHasher, Hasher};
 
 use naga::compact::{KeepUnused, compact};
 use naga::{
-    Binding, Block, Expression, Function, FunctionArgument, FunctionResult, Handle, Module,
-    ShaderStage, Span, Statement, StructMember, Type, TypeInner,
+    BinaryOperator, Binding, Block, Expression, Function, FunctionArgument, FunctionResult, Handle,
+    Literal, MathFunction, Module, ShaderStage, Span, Statement, StructMember, SwizzleComponent,
+    Type, TypeInner, VectorSize,
 };
 
 use super::reach::Varyings;
@@ -45,6 +46,10 @@ impl Excerpt {
         // naga keeps every constant that has a name.
         module.constants.iter_mut().for_each(|(_, constant)| constant.name = None);
         compact(&mut module, KeepUnused::No);
+        // Its MSL and HLSL writers spell out one with no name at every use.
+        for (handle, constant) in module.constants.iter_mut() {
+            constant.name = Some(format!("constant_{}", handle.index()));
+        }
 
         let functions = module.functions.iter_mut().map(|(_, function)| function);
         for function in functions.chain([&mut module.entry_points[0].function]) {
@@ -185,13 +190,33 @@ fn narrow_argument(module: &mut Module, kept: Varyings) -> Option<()> {
     wrapper.finish(module, value)
 }
 
+/// Twin: `linear_to_srgb` in src/vocabulary.rs. It is not WGSL, whose names a shader may hide.
 fn encode_result(module: &mut Module) -> Option<()> {
-    let encode = module.functions.fetch_if(|each| each.name.as_deref() == Some("ls_encode"))?;
     let mut wrapper = Wrapper::new(module);
-    let arguments = wrapper.arguments();
-    let linear = wrapper.call(wrapper.inner, arguments)?;
-    let value = wrapper.call(encode, vec![linear]);
-    wrapper.finish(module, value)
+    let (ty, arguments) = (wrapper.outer.result.as_ref()?.ty, wrapper.arguments());
+    let vector = wrapper.call(wrapper.inner, arguments)?;
+    let mut value = |expression| wrapper.value(expression);
+    let size = VectorSize::Tri;
+    let [knee, slope, power, scale, lift] =
+        [0.0031308, 12.92, 1.0 / 2.4, 1.055, 0.055].map(|number| {
+            let number = value(Expression::Literal(Literal::F32(number)));
+            value(Expression::Splat { size, value: number })
+        });
+    let math = |fun, arg, arg1| Expression::Math { fun, arg, arg1, arg2: None, arg3: None };
+    let binary = |op, left, right| Expression::Binary { op, left, right };
+
+    let color = value(Expression::Swizzle { size, vector, pattern: SwizzleComponent::XYZW });
+    let linear = value(math(MathFunction::Saturate, color, None));
+    let accept = value(binary(BinaryOperator::Multiply, linear, slope));
+    let bright = value(math(MathFunction::Max, linear, Some(knee)));
+    let bright = value(math(MathFunction::Pow, bright, Some(power)));
+    let bright = value(binary(BinaryOperator::Multiply, bright, scale));
+    let reject = value(binary(BinaryOperator::Subtract, bright, lift));
+    let condition = value(binary(BinaryOperator::LessEqual, linear, knee));
+    let encoded = value(Expression::Select { condition, accept, reject });
+    let alpha = value(Expression::AccessIndex { base: vector, index: 3 });
+    let whole = value(Expression::Compose { ty, components: vec![encoded, alpha] });
+    wrapper.finish(module, Some(whole))
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::lexer::{self, Kind};
 use super::outline::Outline;
 use super::source::{File, Source};
-use super::{HOOKS, limits};
+use super::{HOOKS, limits, shadowing};
 use crate::diagnostic::{self, Diagnostic};
 use crate::files::{self, Files, builtin, paths};
 
@@ -71,14 +71,22 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> (Source, Vec<Diagnostic>) {
+    pub fn finish(mut self) -> Result<(Source, Vec<Diagnostic>), Diagnostic> {
+        let renames = shadowing::find(&self.source)?;
         for piece in self.directives.into_iter().chain(self.body) {
             match piece {
-                Piece::Copy(file, range) => self.source.copy(file, range),
+                Piece::Copy(file, range) => {
+                    let mut done = range.start;
+                    for &at in renames[file].iter().filter(|at| range.contains(at)) {
+                        self.source.copy(file, std::mem::replace(&mut done, at)..at);
+                        self.source.insert(file, at, shadowing::PREFIX);
+                    }
+                    self.source.copy(file, done..range.end);
+                }
                 Piece::Insert(file, offset, text) => self.source.insert(file, offset, &text),
             }
         }
-        (self.source, self.warnings)
+        Ok((self.source, self.warnings))
     }
 
     fn expand(&mut self, file: File) -> Result<(), Diagnostic> {

@@ -14,6 +14,7 @@ mod reach;
 mod reflect;
 pub mod rehearsal;
 mod report;
+mod shadowing;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -97,7 +98,7 @@ impl Shader {
         if expander.has_loops {
             expander.prepend("internal/guard.wgsl")?;
         }
-        let (source, mut warnings) = expander.finish();
+        let (source, mut warnings) = expander.finish()?;
 
         if rehearsal::fails(&source) {
             let message = "the compiler runs out of time or memory on this shader; look for a huge array or constant";

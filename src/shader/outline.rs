@@ -106,6 +106,12 @@ impl<'a> Outline<'a> {
         outline
     }
 
+    /// The names at the top level, and where each starts.
+    pub fn globals(&self) -> impl Iterator<Item = (&'a str, usize)> {
+        let top = self.declarations.iter().filter(|((owner, _), _)| owner.is_empty());
+        top.map(|((_, name), declaration)| (*name, declaration.start))
+    }
+
     pub fn global(&self, name: &str) -> Declaration<'a> {
         self.member("", name)
     }

@@ -47,6 +47,14 @@ fn errors_are_worded_and_placed() {
             "fn g() -> f32 { loop { return 1.0; } }",
             "1:1: this function can end without a `return`; after a `loop`, it needs one all the same",
         ),
+        (
+            "const location = 1;\nvar<uniform> distance: f32;",
+            "2:14: this hides the built-in function `distance`, which the library calls; rename it",
+        ),
+        (
+            "fn mix(a: f32) -> f32 { return a; }\nfn f() { _ = mix(1.0) + oops; }",
+            "2:25: no definition in scope for identifier: `oops`",
+        ),
         ("fn f() {\n  let a = 1;\n", "1:8: this `{` is never closed"),
         ("const a = 1;\nconst b =", "2:9: the file ends in the middle of a declaration, after `=`"),
         ("const a = 1; /* to do", "1:14: this comment is never closed"),
