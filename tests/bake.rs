@@ -326,12 +326,13 @@ fn no_output_replaces_a_file_of_the_scene() {
     project.write("rat.glb", std::fs::read(repo("presets/models/rat.glb")).unwrap());
     project.write(
         "p.toml",
-        "objects.rat = { mesh = 'rat.glb', shader = 'a.wgsl', textures.picture = 't.png' }",
+        "objects.rat = { mesh = 'rat.glb', shader = 'a.wgsl', textures.picture = 't_0001.png' }",
     );
-    image::RgbImage::new(1, 1).save(project.path("t.png")).unwrap();
+    image::RgbImage::new(1, 1).save(project.path("t_0001.png")).unwrap();
     for (words, file) in [
         ("bake p.toml --layout pieces --out .", "rat.glb"),
-        ("render p.toml --out t.png", "t.png"),
+        ("render p.toml --out t_0001.png", "t_0001.png"),
+        ("render p.toml --out t.png --duration 0.1", "t_0001.png"),
         ("export p.toml --to wgsl --out ./a.wgsl", "a.wgsl"),
     ] {
         let before = std::fs::read(project.path(file)).unwrap();

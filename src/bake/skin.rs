@@ -1,7 +1,7 @@
 //! A rig as glTF: its nodes, one skin, its morph targets and its clips.
 
 use anyhow::{Result, ensure};
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::document::Document;
@@ -99,10 +99,14 @@ fn add_targets(document: &mut Document, rig: &Rig, sources: &[u32]) -> Result<()
         count <= MAX_OFFSETS,
         "unwelded, the morph targets have {count} offsets, and the limit is {MAX_OFFSETS}"
     );
-    let mut moved = vec![Vec::new(); weights.len()];
+    let mut moved: Vec<Vec<(u32, [f32; 3])>> = vec![Vec::new(); weights.len()];
     for (vertex, source) in (0..).zip(sources) {
         for delta in rig.deltas_of(*source as usize) {
-            moved[delta.target as usize].push((vertex, delta.position));
+            let offsets = &mut moved[delta.target as usize];
+            // An FBX shape may list a point twice.
+            let earlier =
+                offsets.pop_if(|(last, _)| *last == vertex).map_or([0.0; 3], |(_, it)| it);
+            offsets.push((vertex, (Vec3::from(earlier) + Vec3::from(delta.position)).into()));
         }
     }
     for offsets in moved {

@@ -9,6 +9,7 @@ use clap::Args;
 
 use super::say;
 use super::take::{self, Take, TakeArgs};
+use crate::files::write::spare;
 use crate::film::{Format, Reel};
 
 #[derive(Args)]
@@ -30,7 +31,6 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let has_length = args.take.duration.is_some() || args.frames.is_some();
     let format = Format::of(&args.out, has_length)?;
     let mut take = Take::start(&args.take)?;
-    crate::files::write::spare(&args.out, &take.engine.inputs())?;
     let frames = match (args.frames.clone(), take.steps(None)?) {
         _ if format == Format::Still => 0..1,
         (Some(frames), steps) if args.take.duration.is_some() && frames.end > steps => {
@@ -44,6 +44,8 @@ pub fn run(args: &RenderArgs) -> Result<()> {
         frames: frames.clone(),
         lossy: args.lossy,
     };
+    let inputs = take.engine.inputs();
+    format.files(&args.out, &reel).try_for_each(|file| spare(&file, &inputs))?;
     let unwritable = || format!("cannot write `{}`", args.out.display());
     let mut sink = format.open(&args.out, &reel).with_context(unwritable)?;
 

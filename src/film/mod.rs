@@ -6,7 +6,7 @@ mod stills;
 mod video;
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use image::RgbaImage;
@@ -55,6 +55,15 @@ impl Format {
             "mp4" => video::find().map(|()| Self::Mp4)?,
             "webm" => video::find().map(|()| Self::WebM)?,
             _ => bail!("`{}` does not end in .png, .gif, .apng, .mp4 or .webm", path.display()),
+        })
+    }
+
+    /// The files that it will write.
+    pub fn files(self, path: &Path, reel: &Reel) -> impl Iterator<Item = PathBuf> {
+        let count = if self == Self::Sequence { reel.frames.len() } else { 1 };
+        reel.frames.clone().take(count).map(move |frame| match self {
+            Self::Sequence => stills::numbered(path, frame),
+            _ => path.to_owned(),
         })
     }
 

@@ -67,7 +67,7 @@ fn place(stem: &str) -> Option<(Range<usize>, usize)> {
     Some((percent..percent + digits.len() + 2, width.into()))
 }
 
-fn numbered(path: &Path, number: u32) -> PathBuf {
+pub fn numbered(path: &Path, number: u32) -> PathBuf {
     let mut stem = paths::stem(path);
     match place(&stem) {
         Some((range, width)) => stem.replace_range(range, &format!("{number:0width$}")),
