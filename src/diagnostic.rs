@@ -115,7 +115,20 @@ pub fn print(line: impl fmt::Display) {
 
 /// Runs another crate's code on a user's input. A panic in there becomes an error's message.
 pub fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|panic| {
+    thread_local!(static IS_CONTAINED: std::cell::Cell<bool> = false.into());
+    static QUIETENED: std::sync::Once = std::sync::Once::new();
+    // The error tells of it, so the panic's own report would only look like a crash.
+    QUIETENED.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| match IS_CONTAINED.get() {
+            true => tracing::debug!("{panic}"),
+            false => report(panic),
+        }));
+    });
+    let outer = IS_CONTAINED.replace(true);
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
+    IS_CONTAINED.set(outer);
+    outcome.map_err(|panic| {
         let text =
             panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
         format!("a library failed on it: {}", text.unwrap_or("it gave no reason"))

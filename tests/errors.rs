@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Project, fill};
+use crate::support::{Project, eventually, fill};
 
 const RED: [u8; 3] = [255, 0, 0];
 const GREEN: [u8; 3] = [0, 255, 0];
@@ -69,13 +69,15 @@ fn the_last_good_shader_keeps_moving_while_an_error_stands() {
 #[test]
 fn a_shader_or_preset_that_is_broken_at_the_start_recovers() {
     let project = Project::new().with("a.wgsl", "fn oops").with("p.toml", "[objects.o\n");
-    let app = project.run(&["p.toml", "--set", "o.tint=[0,1,0]"]);
+    let app = project.run(&["p.toml", "--set", "o.tint=[0,1,0]", "--set", "o.tnit=1"]);
     assert_eq!((place(&app.diagnostics()[0]).as_str(), app.generation()), ("p.toml:1:11", 0));
     app.color();
     project.write("p.toml", "[objects.o]\nshader = 'a.wgsl'\nmesh = 'cube'\nposition = [50, 0, 0]");
     assert!(place(&app.wait_for_diagnostic("ends in the middle")).starts_with("a.wgsl:1"));
     project.write("a.wgsl", TINTED);
     app.wait_for_color(GREEN);
+    let warning = "--set: unknown parameter `o.tnit`; did you mean `o.tint`?";
+    eventually("the warning", || app.log().contains(warning).then_some(()));
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use indexmap::IndexMap;
+use serde_json::{Map, Value};
 
 use crate::command::reply::{BuildTimes, Event, ObjectEntry, State, TextureEntry};
 use crate::diagnostic::Diagnostic;
@@ -31,6 +32,8 @@ pub struct Live {
     /// Whether presets run their opening cues.
     pub opens: bool,
     pub awaits_opening: bool,
+    /// The values of `--set`, while a broken shader keeps them from being checked.
+    pub unchecked: Map<String, Value>,
     /// When the clock was last moved on. `None` outside a live run, where only commands move it.
     pub ticked: Option<Instant>,
 }
@@ -49,6 +52,7 @@ impl Live {
     pub fn restart(&mut self, stage: Arc<Stage>, tuning: Tuning, keeps_time: bool) {
         let (mut clock, debug) = (self.scene.clock, self.scene.debug);
         if !keeps_time {
+            self.unchecked.clear();
             clock.seek(0.0);
         }
         self.scene = Scene::new(stage, clock, tuning);
@@ -61,6 +65,13 @@ impl Live {
     pub fn open(&mut self) {
         self.awaits_opening = false;
         self.scene.frame_unless_moved();
+        for given in std::mem::take(&mut self.unchecked) {
+            let mut trial =
+                Scene::new(self.scene.stage().clone(), self.scene.clock, Tuning::default());
+            if let Err(error) = trial.set_params(&Map::from_iter([given]), None) {
+                tracing::warn!("--set: {error}");
+            }
+        }
         if self.opens {
             self.scene.open();
         }

@@ -104,6 +104,7 @@ impl Engine {
             size: *size,
             opens: *opens,
             awaits_opening: false,
+            unchecked: Default::default(),
             ticked: watch.map(|_| Instant::now()),
         };
         let watcher = watch.map(|watch| Arc::new(Watcher::new(watch == Watch::Poll)));
@@ -128,7 +129,10 @@ impl Engine {
             live.scene.clock.paused = *paused;
             // With a broken shader the values wait, unchecked, for their parameters.
             match has_errors(&live.diagnostics) {
-                true => Ok(()),
+                true => {
+                    live.unchecked = options.values.clone();
+                    Ok(())
+                }
                 false => live
                     .scene
                     .set_params(&options.values, None)
