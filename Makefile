@@ -1,9 +1,17 @@
 .PHONY: run test test-install test-clients lint bench soak fuzz models gallery
 
+PROGRAM := $(or $(CARGO_TARGET_DIR),target)/release/liveshade
+
 # `make run ARGS="garden --no-ui"` passes arguments on.
-run:
+run: $(PROGRAM)
+	@scripts/need run
+	$(PROGRAM) $(ARGS)
+
+# Cargo would build again after every edit of an effect, to embed it. Here those are read from disk.
+$(PROGRAM): Cargo.toml Cargo.lock build.rs $(shell find src panel shaders/lib -type f)
 	scripts/need run
-	cargo run --release -- $(ARGS)
+	cargo build --release
+	@touch $@
 
 test:
 	scripts/need run test outputs
