@@ -35,6 +35,8 @@ pub struct Part {
 pub struct Traits {
     /// In the order of [`uniforms::maps`].
     pub maps: [bool; 4],
+    /// Whether a map uses the third or fourth UV set.
+    pub far_uv_sets: bool,
     pub cutout: bool,
     pub lit: bool,
     /// Whether some are single-sided, and whether some are double-sided.
@@ -63,6 +65,7 @@ impl Mesh {
             let material = &part.material;
             for (has, (map, _)) in traits.maps.iter_mut().zip(uniforms::maps(material)) {
                 *has |= map.is_some();
+                traits.far_uv_sets |= map.is_some_and(|map| map.uv_set > 1);
             }
             traits.lit |= !material.unlit;
             traits.cutout |= material.alpha != Alpha::Opaque;

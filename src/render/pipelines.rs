@@ -7,6 +7,7 @@ use super::key::{Key, Purpose};
 use super::layouts::VERTEX_BUFFERS;
 use super::program::Program;
 use super::shelf::{Code, Pipeline, Recipe, State};
+use crate::diagnostic::contained;
 use crate::shader::excerpt::{Excerpt, Fit};
 use crate::shader::interface::Home;
 use crate::shader::{self, Kind, Reach};
@@ -39,9 +40,9 @@ struct Builder<'a> {
 impl Pipelines {
     /// It compiles in parallel, and needs a large stack.
     pub fn new(gpu: &Gpu, program: &Program, key: &Key) -> Result<Self, String> {
-        let builder = Builder::new(program, key);
+        let builder = contained(|| Builder::new(program, key))?;
         let built = shader::in_parallel(builder.passes(), |pass| {
-            let recipe = crate::diagnostic::contained(|| builder.recipe(pass)).flatten()?;
+            let recipe = contained(|| builder.recipe(pass)).flatten()?;
             gpu.shelf.get(gpu, program, recipe).map(|found| (pass, found))
         });
         let built = built.into_iter().collect::<Result<Vec<_>, _>>()?;
@@ -270,12 +271,13 @@ impl<'a> Builder<'a> {
 }
 
 /// The engine's overrides that decide what of the library a `fragment` hook reaches.
-fn fragment_switches(key: &Key, shadows: bool) -> [(&'static str, f64); 7] {
+fn fragment_switches(key: &Key, shadows: bool) -> [(&'static str, f64); 8] {
     let switches = [
         ("ls_shadows", shadows),
         ("ls_fog", key.fog),
         ("ls_unlit", !key.traits.lit),
         ("ls_has_base_color_map", key.traits.maps[0]),
+        ("ls_has_far_uv_sets", key.traits.far_uv_sets),
         ("ls_has_emissive_map", key.traits.maps[1]),
         ("ls_has_normal_map", key.traits.maps[2]),
         ("ls_has_metallic_roughness_map", key.traits.maps[3]),

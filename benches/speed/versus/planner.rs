@@ -7,7 +7,7 @@ use glam::{Mat4, Vec3};
 use naga::{AddressSpace, ArraySize, GlobalVariable, TypeInner};
 use serde_json::{Map, Value, json};
 
-use super::scene::{PLANE_CELLS, SHADOW_SIDE, Scene, color, number};
+use super::scene::{SHADOW_SIDE, Scene, color, number};
 use super::shader::{Shader, Source, library};
 use crate::bare::mesh::Mesh;
 use crate::bare::plan::{
@@ -88,9 +88,7 @@ impl Planner<'_> {
         });
         let ground = preset.get("ground").map(|ground| Subject {
             spec: json!({ "blend": "alpha" }),
-            shape: Some(Shape::Plane {
-                cells: if self.entries == Entries::Engine { PLANE_CELLS } else { 1 },
-            }),
+            shape: Some(Shape::Plane { cells: 1 }),
             placements: vec![
                 Mat4::from_translation(
                     scene.center.with_y(number(&ground["height"]).unwrap_or(0.0)),
@@ -158,7 +156,7 @@ impl Planner<'_> {
             _ if subject.is_unlit() => vec!["color"],
             _ => vec!["position", "normal", "color"],
         };
-        read.extend(subject.is_textured().then_some(["uv01", "uv23"]).into_iter().flatten());
+        read.extend(subject.is_textured().then_some("uv01"));
         if self.scene.preset["fog"].is_object() && !read.contains(&"position") {
             read.push("position");
         }
@@ -231,6 +229,7 @@ impl Planner<'_> {
                 "ls_fog" => self.scene.preset["fog"].is_object(),
                 "ls_additive" => subject.spec["blend"] == "additive",
                 "ls_has_base_color_map" => subject.is_textured(),
+                "ls_has_far_uv_sets" => false,
                 own => subject.params.get(own)?.as_bool()?,
             };
             Some((name, f64::from(is_on)))

@@ -14,7 +14,7 @@ use crate::support::{App, Project};
 pub const TIME: f32 = 30.0;
 pub const SHADOW_SIDE: u32 = 2048;
 /// The cells along a side of liveshade's `plane`.
-pub const PLANE_CELLS: u16 = 64;
+const PLANE_CELLS: u16 = 64;
 
 pub struct Scene {
     pub project: Project,

@@ -11,6 +11,8 @@ override ls_has_base_color_map: bool = false;
 override ls_has_emissive_map: bool = false;
 override ls_has_normal_map: bool = false;
 override ls_has_metallic_roughness_map: bool = false;
+// Whether a map may use the third or fourth UV set.
+override ls_has_far_uv_sets: bool = true;
 
 // Twin: `MapUniform` in src/render/uniforms.rs.
 struct LsMap {
@@ -44,7 +46,10 @@ var ls_shadow_map: texture_depth_2d;
 var ls_shadow_sampler: sampler_comparison;
 
 fn ls_map_uv(f: Fragment, map: LsMap) -> vec2f {
-    let pair = select(vec4f(f.uv, f.uv1), vec4f(f.uv2, f.uv3), map.uv_set > 1u);
+    var pair = vec4f(f.uv, f.uv1);
+    if ls_has_far_uv_sets {
+        pair = select(pair, vec4f(f.uv2, f.uv3), map.uv_set > 1u);
+    }
     let uv = vec3f(select(pair.xy, pair.zw, (map.uv_set & 1u) == 1u), 1.0);
     return vec2f(dot(map.u, uv), dot(map.v, uv));
 }
