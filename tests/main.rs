@@ -15,6 +15,8 @@ mod loops;
 mod models;
 mod modifiers;
 mod osc;
+#[cfg(target_os = "linux")]
+mod panels;
 mod rats;
 mod rebuilds;
 mod render;

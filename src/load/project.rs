@@ -103,8 +103,13 @@ impl Project {
                 .into_iter()
                 .filter(|path| paths::extension(path) == "toml" && path.is_file())
         };
+        // It is not parsed, so that a preset with a typo stays in the list.
+        let names_objects = |line: &str| {
+            let key = line.trim_start_matches([' ', '\t', '[', '"', '\'']).strip_prefix("objects");
+            key.is_some_and(|rest| rest.trim_start().starts_with(['.', '=', ']', '"', '\'']))
+        };
         let has_objects =
-            |path: &PathBuf| Disk.read_text(path).is_ok_and(|text| text.contains("[objects"));
+            |path: &PathBuf| Disk.read_text(path).is_ok_and(|text| text.lines().any(names_objects));
         tomls(&self.root.join("presets"))
             .chain(tomls(&self.root).filter(has_objects))
             .map(Origin)

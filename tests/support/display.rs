@@ -119,6 +119,18 @@ impl Display {
         }
     }
 
+    /// Asks as a window manager's close button does.
+    pub fn close(&self) {
+        let [protocols, delete] = ["WM_PROTOCOLS", "WM_DELETE_WINDOW"]
+            .map(|name| self.x.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom);
+        let message = ClientMessageEvent::new(32, self.window, protocols, [delete, 0, 0, 0, 0]);
+        self.x
+            .send_event(false, self.window, EventMask::NO_EVENT, message)
+            .unwrap()
+            .check()
+            .unwrap();
+    }
+
     /// Drops a file on the window as a file manager does, by the XDND protocol.
     pub fn drop_file(&self, path: &Path) {
         let x = &self.x;

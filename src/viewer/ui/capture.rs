@@ -7,7 +7,7 @@ use egui::{Align2, Button, RichText};
 use super::{Desk, ERROR};
 use crate::viewer::recorder::{self, Status};
 
-const SIZE: [f32; 2] = [80.0, 22.0];
+pub const SIZE: [f32; 2] = [80.0, 22.0];
 
 pub fn show(ui: &mut egui::Ui, desk: &Desk) {
     let corner = ui.available_rect_before_wrap().shrink(10.0).right_bottom();

@@ -202,11 +202,16 @@ fn choose<T: PartialEq + Clone>(
     name: impl Fn(&T) -> String,
 ) -> Option<T> {
     let mut chosen = current.clone();
-    egui::ComboBox::from_id_salt(id).selected_text(name(current)).show_ui(ui, |ui| {
-        for choice in choices {
-            let text = name(&choice);
-            ui.selectable_value(&mut chosen, choice, text);
-        }
-    });
+    // egui hides its scroll bar until it is hovered, so a list that is cut short looks complete.
+    let height = ui.ctx().content_rect().height() * 0.8;
+    egui::ComboBox::from_id_salt(id).height(height).selected_text(name(current)).show_ui(
+        ui,
+        |ui| {
+            for choice in choices {
+                let text = name(&choice);
+                ui.selectable_value(&mut chosen, choice, text);
+            }
+        },
+    );
     (chosen != *current).then_some(chosen)
 }

@@ -12,7 +12,8 @@ const MAX_SHOWN: usize = 4;
 const MARGIN: f32 = 10.0;
 
 pub fn show(ui: &mut egui::Ui, desk: &Desk) {
-    let free = ui.available_rect_before_wrap().shrink(MARGIN);
+    let mut free = ui.available_rect_before_wrap().shrink(MARGIN);
+    free.max.y -= super::capture::SIZE[1] + MARGIN;
     // Clicks and drags pass through to the picture.
     let card = |id: &str, pivot: Align2, color: Color32, contents: &dyn Fn(&mut egui::Ui)| {
         let area = egui::Area::new(egui::Id::unique(id))

@@ -96,6 +96,7 @@ fn graph(ui: &mut egui::Ui, frames: &[Timing]) {
         last.triangles
     ));
     let gpu = last.gpu_ms.map_or("-".into(), |gpu| format!("{gpu:.1}"));
-    let figures = format!("{:5.1} ms, GPU {gpu:>5}, {} draws", last.frame_ms, last.draw_calls);
+    let draws = if last.draw_calls == 1 { "draw " } else { "draws" };
+    let figures = format!("{:5.1} ms, GPU {gpu:>5}, {} {draws}", last.frame_ms, last.draw_calls);
     ui.label(egui::RichText::new(figures).monospace().size(11.0));
 }
