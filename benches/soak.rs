@@ -20,7 +20,7 @@ const WARM_UP: u32 = 500;
 const CLIENTS: u32 = 50;
 const MAX_TIME: Duration = Duration::from_secs(900);
 /// The allocator keeps some of what is freed, so memory wanders within this.
-const MAX_GROWTH: f64 = 1.15;
+const MAX_GROWTH: f64 = 1.1;
 
 const PRESET: &str = "
 [objects.o]
@@ -94,14 +94,9 @@ fn level(app: &App, project: &Project, rgb: &str, color: [u8; 3]) -> (f64, Value
 
 fn main() {
     let project = Project::new().with("p.toml", PRESET).with("a.wgsl", shader("0.0, 0.0, 1.0"));
-    let app = App::start(&mut project.command(&[
-        "p.toml",
-        "--headless",
-        "--size",
-        "64x64",
-        "--fps",
-        "20",
-    ]));
+    let mut start = project.command(&["p.toml", "--headless", "--size", "64x64", "--fps", "20"]);
+    // glibc keeps freed memory apart for each thread, by tens of MiB either way, which hides a leak.
+    let app = App::start(start.env("MALLOC_ARENA_MAX", "1"));
     let (started, sent) = (Instant::now(), AtomicU64::new(0));
     let phase = |saves: std::ops::Range<u32>| {
         let is_over = AtomicBool::new(false);
