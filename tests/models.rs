@@ -248,3 +248,31 @@ fn a_models_missing_texture_is_a_warning_until_it_appears() {
         app.wait_for_color(color);
     }
 }
+
+#[test]
+fn a_material_map_reads_whichever_uv_set_it_names() {
+    let project = Project::new();
+    // Blue up to v = 0.5, and red from there. A set that the mesh lacks is all zero, and so blue.
+    let halves = |_, y| image::Rgb(if y < 8 { [0u8, 0, 255] } else { [255, 0, 0] });
+    image::RgbImage::from_fn(1, 16, halves).save(project.path("t.png")).unwrap();
+    for set in 0..4 {
+        let mut root: serde_json::Value = serde_json::from_str(&bar()).unwrap();
+        let primitive = &mut root["meshes"][0]["primitives"][0];
+        let uvs = primitive["attributes"].as_object_mut().unwrap().remove("TEXCOORD_0").unwrap();
+        primitive["attributes"][format!("TEXCOORD_{set}")] = uvs;
+        primitive["material"] = 0.into();
+        root["images"] = json!([{ "uri": "t.png" }]);
+        root["samplers"] = json!([{ "wrapT": 33071 }]);
+        root["textures"] = json!([{ "source": 0, "sampler": 0 }]);
+        root["materials"] = json!([{
+            "pbrMetallicRoughness": { "baseColorTexture": { "index": 0, "texCoord": set } },
+            "extensions": { "KHR_materials_unlit": {} },
+        }]);
+        project.write("bar.gltf", root.to_string());
+        let camera = "camera = { position = [0, 1, 4], target = [0, 1, 0], fov = 30 }";
+        let picture =
+            project.show(&format!("{camera}\nobjects.o.mesh = 'bar.gltf'")).capture(20, 20);
+        picture.assert_at(0.5, 0.25, [1.0, 0.0, 0.0]);
+        picture.assert_at(0.5, 0.75, [0.0, 0.0, 1.0]);
+    }
+}
