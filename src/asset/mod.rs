@@ -34,7 +34,7 @@ pub use self::image::{
 pub use self::model::{Alpha, Anchor, Bounds, Form, Map, Material, Mesh, Model, Paint};
 pub use self::noise::{NOISES, noise};
 pub use self::rig::{Pose, Rig};
-pub use self::shapes::{FLAT_PLANE, SHAPES, shape};
+pub use self::shapes::{COARSE_PLANE, SHAPES, shape};
 pub use self::subdivide::subdivide;
 pub use self::surface::tangent_across;
 pub use self::weld::{Neighbours, neighbours, weld_normals};

@@ -9,8 +9,9 @@ use super::surface::WHITE;
 
 pub const SHAPES: &[&str] = &["plane", "quad", "cube", "sphere", "cylinder", "torus"];
 
-/// A `plane` of two triangles, for scenery that no hook bends.
-pub const FLAT_PLANE: &str = "(flat plane)";
+/// A `plane` for scenery that no hook bends. It is not two triangles, since some rasterisers lose
+/// precision across a large one that reaches behind the camera.
+pub const COARSE_PLANE: &str = "(coarse plane)";
 
 /// The radius of the torus's tube.
 const TUBE: f32 = 0.3;
@@ -20,7 +21,7 @@ pub fn shape(name: &str) -> Option<Model> {
     let mut mesh = Mesh::default();
     match name {
         "plane" => square(&mut mesh, 64, Vec3::ZERO, Vec3::Y, Vec3::X),
-        FLAT_PLANE => square(&mut mesh, 1, Vec3::ZERO, Vec3::Y, Vec3::X),
+        COARSE_PLANE => square(&mut mesh, 16, Vec3::ZERO, Vec3::Y, Vec3::X),
         "quad" => square(&mut mesh, 64, Vec3::ZERO, Vec3::Z, Vec3::X),
         "cube" => {
             for normal in [Vec3::X, Vec3::NEG_X, Vec3::Y, Vec3::NEG_Y, Vec3::Z, Vec3::NEG_Z] {

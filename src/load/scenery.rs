@@ -3,7 +3,7 @@
 use glam::Vec3;
 use serde_json::json;
 
-use crate::asset::{Bounds, FLAT_PLANE};
+use crate::asset::{Bounds, COARSE_PLANE};
 use crate::preset::{Object, Preset, Scale};
 use crate::vocabulary::{Blend, Color, Cull, Number};
 
@@ -23,7 +23,7 @@ pub fn objects(preset: &Preset, bounds: Bounds) -> Vec<(&'static str, Object)> {
         .map(|high| (".sky", object("sky", &[("low", preset.background.color), ("high", high)])));
     let ground = preset.ground.map(|ground| {
         let disc = Object {
-            mesh: Some(FLAT_PLANE.into()),
+            mesh: Some(COARSE_PLANE.into()),
             position: bounds.center().with_y(ground.height.f32()).into(),
             scale: Scale(Vec3::splat(ground.radius.map_or(bounds.radius() * 4.0, Number::f32))),
             blend: Some(Blend::Alpha),

@@ -88,7 +88,9 @@ impl Planner<'_> {
         });
         let ground = preset.get("ground").map(|ground| Subject {
             spec: json!({ "blend": "alpha" }),
-            shape: Some(Shape::Plane { cells: 1 }),
+            shape: Some(Shape::Plane {
+                cells: if self.entries == Entries::Engine { 16 } else { 1 },
+            }),
             placements: vec![
                 Mat4::from_translation(
                     scene.center.with_y(number(&ground["height"]).unwrap_or(0.0)),
