@@ -151,8 +151,11 @@ impl Scene {
                 Ok(Action::Fire(input)) => {
                     drop(self.timeline.fire(&stage, &self.tuning, input, time))
                 }
-                Ok(Action::Impact(object, impact)) => {
-                    self.impacts.add(time, stage.objects[object].leader(), impact)
+                Ok(Action::Impact(name, impact)) => {
+                    if let Ok(Some(hit)) = impacts::nearest(&stage, name, impact.point, cue.time.0)
+                    {
+                        self.impacts.add(time, stage.objects[hit.object].leader(), impact)
+                    }
                 }
                 Err(_) => {}
             }

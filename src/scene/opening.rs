@@ -2,20 +2,20 @@
 
 use serde_json::Value;
 
-use super::impacts::{self, Impact};
+use super::impacts::Impact;
 use super::stage::Stage;
 use super::timeline::Timeline;
 use crate::command::input::TriggerFire;
 use crate::command::{self, Error, Result};
 use crate::preset::{Cue, Fault};
 
-pub enum Action {
+pub enum Action<'a> {
     Fire(TriggerFire),
-    /// On the object with this index.
-    Impact(usize, Impact),
+    /// On the object of this name, or else the nearest.
+    Impact(Option<&'a str>, Impact),
 }
 
-pub fn action(stage: &Stage, cue: &Cue) -> Result<Action> {
+pub fn action<'a>(stage: &Stage, cue: &'a Cue) -> Result<Action<'a>> {
     match (&cue.trigger, &cue.impact) {
         _ if cue.time.0 < 0.0 => Err(Error::invalid("a cue's `time` must not be negative")),
         (Some(name), None) => {
@@ -27,10 +27,14 @@ pub fn action(stage: &Stage, cue: &Cue) -> Result<Action> {
         (None, Some(written)) => {
             let impact =
                 Impact::new(written.point, written.normal, written.strength, written.radius)?;
-            let nearest =
-                impacts::nearest(stage, written.object.as_deref(), impact.point, cue.time.0)?;
-            let nearest = nearest.ok_or_else(|| Error::invalid("there is no mesh to hit"))?;
-            Ok(Action::Impact(nearest.object, impact))
+            // Every save comes through here, so the search for the nearest surface is left to `open`.
+            let name = written.object.as_deref();
+            let has_mesh = match name {
+                Some(name) => stage.object(name)?.1.geometry.is_some(),
+                None => stage.subjects().any(|(_, object)| object.geometry.is_some()),
+            };
+            let action = has_mesh.then_some(Action::Impact(name, impact));
+            action.ok_or_else(|| Error::invalid("there is no mesh to hit"))
         }
         _ => Err(Error::invalid("a cue has either a `trigger` or an `impact`")),
     }
